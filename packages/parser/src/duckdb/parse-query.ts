@@ -1,0 +1,35 @@
+import type { ParsedQuery } from "../ast.js";
+import { MAX_CHAIN_DEPTH } from "../limits.js";
+import { errorAt } from "../position.js";
+import type { RenderedQuery } from "../query-text.js";
+import { unmodelled } from "./expressions.js";
+import { parseJson } from "./json.js";
+import { toQuery } from "./queries.js";
+import { findTableNames, findTableUses } from "./table-uses.js";
+
+/** DuckDB counts code points; JavaScript counts UTF-16 units. */
+function unitOffset(sql: string, codePoints: number): number {
+  return [...sql].slice(0, codePoints).join("").length;
+}
+
+/** Builds the AST from what `json_serialize_sql` made of `text.sql`. */
+export function parseQuery(text: RenderedQuery, serialized: string): ParsedQuery {
+  const json = parseJson(serialized);
+  if (!json.error) {
+    const root = json.statements[0]?.node;
+    if (!root) throw errorAt(text.positionOf(0), "SYNTAX", "Expected a query.");
+    return { query: toQuery(root), tableNames: () => findTableNames(root), tableUses: () => findTableUses(root) };
+  }
+  if (/max expression depth|memory exhausted/i.test(json.error_message)) {
+    const message = `This query nests deeper than the limit of ${MAX_CHAIN_DEPTH} operators or set operations.`;
+    throw errorAt(text.positionOf(0), "LIMIT_EXCEEDED", message);
+  }
+  if (json.error_type === "parser") {
+    const position = text.positionOf(unitOffset(text.sql, Number(json.position ?? 0)));
+    throw errorAt(position, "SYNTAX", `${json.error_message.replace(/^syntax/, "Syntax")}.`);
+  }
+  // A PIVOT with no IN list expands to several statements, which DuckDB cannot serialize.
+  if (/\bpivot(_wider)?\b/i.test(text.sql))
+    return { query: unmodelled("a PIVOT with no IN list"), tableNames: () => undefined, tableUses: () => [] };
+  throw errorAt(text.positionOf(0), "UNSUPPORTED", "Expected a query. To write its rows, start with INSERT INTO.");
+}

@@ -1,0 +1,25 @@
+export type * as Ast from "./ast.js";
+export type { Name } from "./cursor.js";
+export { parseQuery } from "./duckdb/parse-query.js";
+export { at, BraidError, type ErrorCode, type ErrorContext, messageOf } from "./errors.js";
+export { MAX_CHAIN_DEPTH } from "./limits.js";
+export * from "./names.js";
+export { type Parameters, type ParameterValue, stringSql } from "./parameters.js";
+export { errorAt, type Position } from "./position.js";
+export {
+  DATASET_NAME_FORM,
+  DATASET_NAME_PARTS,
+  datasetLabel,
+  type QueryText,
+  type RenderedQuery,
+} from "./query-text.js";
+export { endsStatement, parseScript } from "./script.js";
+export type {
+  CreateTableAsStatement,
+  CreateViewStatement,
+  Explainable,
+  InsertStatement,
+  Statement,
+} from "./statements.js";
+export { isName, isSymbol, type Token, tokenize } from "./tokenizer.js";
+export * from "./types.js";

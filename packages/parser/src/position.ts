@@ -1,0 +1,36 @@
+import { BraidError, type ErrorCode, type ErrorContext } from "./errors.js";
+
+export interface Position {
+  readonly script: string;
+  readonly offset: number;
+}
+
+const EXCERPT_RADIUS = 70;
+const SECRET_ASSIGNMENT =
+  /((?:password|secret|token|url|properties)['"]?\s*(?:=|\bto\b)\s*)('(?:[^']|'')*'|"[^"]*"|[^;]*)/gi;
+
+/** An error that shows the user's own line, with a caret under `position`. */
+export function errorAt(position: Position, code: ErrorCode, message: string, context: ErrorContext = {}): BraidError {
+  const { script } = position;
+  const offset = Math.min(position.offset, script.trimEnd().length);
+  const lineStart = offset === 0 ? 0 : script.lastIndexOf("\n", offset - 1) + 1;
+  const lineEnd = script.indexOf("\n", offset);
+  const text = maskSecrets(script).slice(lineStart, lineEnd < 0 ? undefined : lineEnd);
+  const line = script.slice(0, lineStart).split("\n").length;
+  const index = offset - lineStart;
+  const column = [...script.slice(lineStart, offset)].length + 1;
+  return new BraidError(code, `${message}\n${excerpt(text, index, line)}`, { ...context, line, column });
+}
+
+/** Keeps every offset, so the caret still lands on the right character. */
+function maskSecrets(script: string): string {
+  return script.replace(SECRET_ASSIGNMENT, (_, key: string, value: string) => key + value.replace(/[^\n]/g, "*"));
+}
+
+function excerpt(text: string, index: number, line: number): string {
+  const from = Math.max(0, index - EXCERPT_RADIUS);
+  const to = index + EXCERPT_RADIUS;
+  const before = `LINE ${line}: ${from > 0 ? "..." : ""}${text.slice(from, index)}`;
+  const after = text.slice(index, to).trimEnd() + (to < text.length ? "..." : "");
+  return `${before}${after}\n${before.replace(/[^\t]/gu, " ")}^`;
+}
