@@ -1,0 +1,132 @@
+import { type Ast, at, type SqlType, sameType, TYPES } from "@braid/parser";
+import type { Plan } from "./plan.js";
+
+/** A column is the same column everywhere in a plan, so its id is all that a reference needs. */
+export interface Column {
+  readonly kind: "column";
+  readonly id: number;
+  readonly name: string;
+  readonly type: SqlType;
+}
+
+export interface Literal {
+  readonly kind: "literal";
+  readonly type: SqlType;
+  /** The value as DuckDB casts it to text. */
+  readonly text: string | null;
+  /** A string or integer as the user typed it, which DuckDB adapts to its surroundings. */
+  readonly untyped?: boolean;
+}
+
+/** A scalar function, operator or cast. `case` takes condition, result, …, and the ELSE result. */
+export interface Call {
+  readonly kind: "call";
+  readonly name: string;
+  readonly args: readonly Expr[];
+  readonly argNames?: readonly string[] | undefined;
+  readonly type: SqlType;
+}
+
+export interface SortKey {
+  readonly expr: Expr;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+export interface Over {
+  readonly partitionBy: readonly Expr[];
+  readonly orderBy: readonly SortKey[];
+  readonly frame: Ast.Frame<Expr>;
+  readonly ignoreNulls: boolean;
+}
+
+/** An aggregate, or with `over` a window function. */
+export interface Aggregate {
+  readonly kind: "aggregate";
+  readonly name: string;
+  readonly args: readonly Expr[];
+  readonly distinct: boolean;
+  readonly filter: Expr | undefined;
+  readonly orderBy: readonly SortKey[];
+  readonly over: Over | undefined;
+  readonly type: SqlType;
+}
+
+export interface Subquery {
+  readonly kind: "subquery";
+  readonly mode: "scalar" | "exists" | "any";
+  readonly plan: Plan;
+  /** The plan's one result column; none for EXISTS. */
+  readonly result: readonly Column[];
+  readonly test: { readonly operand: Expr; readonly operator: string } | undefined;
+  readonly type: SqlType;
+}
+
+export type Expr = Column | Literal | Call | Aggregate | Subquery;
+
+export const ORDER_OPERATORS: readonly string[] = ["<", "<=", ">", ">="];
+export const COMPARISON_OPERATORS: readonly string[] = ["=", "<>", ...ORDER_OPERATORS];
+
+let lastId = 0;
+
+export function newId(): number {
+  return ++lastId;
+}
+
+export function newColumn(name: string, type: SqlType): Column {
+  return { kind: "column", id: newId(), name, type };
+}
+
+export function literal(type: SqlType, text: string | null): Literal {
+  return { kind: "literal", type, text };
+}
+
+export const TRUE = literal(TYPES.BOOLEAN, "true");
+export const FALSE = literal(TYPES.BOOLEAN, "false");
+
+export function call(name: string, args: readonly Expr[], type: SqlType): Call {
+  return { kind: "call", name, args, type };
+}
+
+export function predicate(name: string, ...args: Expr[]): Call {
+  return call(name, args, TYPES.BOOLEAN);
+}
+
+export function aggregate(name: string, args: readonly Expr[], type: SqlType, filter?: Expr): Aggregate {
+  return { kind: "aggregate", name, args, type, filter, distinct: false, orderBy: [], over: undefined };
+}
+
+/** Fixes a literal's type, so that moving it into another expression cannot change that expression's. */
+export function typed(expr: Expr): Expr {
+  return expr.kind === "literal" && expr.untyped ? literal(expr.type, expr.text) : expr;
+}
+
+export function cast(expr: Expr, type: SqlType): Expr {
+  if (expr.kind === "literal" && expr.text === null) return literal(type, null);
+  return sameType(expr.type, type) ? typed(expr) : call("cast", [expr], type);
+}
+
+export function isCall<Name extends string>(
+  expr: Expr | undefined,
+  name: Name,
+): expr is Call & { readonly name: Name } {
+  return expr?.kind === "call" && expr.name === name;
+}
+
+function connect(name: "and" | "or", parts: readonly Expr[], neutral: Literal): Expr {
+  const flat = parts.flatMap((part) => (isCall(part, name) ? part.args : [part]));
+  return flat.length === 0 ? neutral : flat.length === 1 ? at(flat, 0) : call(name, flat, TYPES.BOOLEAN);
+}
+
+export function and(parts: readonly Expr[]): Expr {
+  return connect("and", parts, TRUE);
+}
+
+export function or(parts: readonly Expr[]): Expr {
+  return connect("or", parts, FALSE);
+}
+
+export function conjuncts(expr: Expr): Expr[] {
+  if (expr.kind === "literal" && expr.text === "true") return [];
+  return isCall(expr, "and") ? expr.args.flatMap(conjuncts) : [expr];
+}

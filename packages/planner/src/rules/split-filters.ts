@@ -1,0 +1,22 @@
+import { partition, weaken } from "../plan/analysis.js";
+import { conjuncts, type Expr } from "../plan/expr.js";
+import { type Filter, filter, type Plan, type Query } from "../plan/plan.js";
+import { mapChildren, mapPlans } from "../plan/traverse.js";
+import type { RuleContext } from "./rule.js";
+
+/** Splits a filter into what its system runs exactly, pre-filters for the rest, and the rest itself. */
+export function splitFilters(query: Query, { placement }: RuleContext): Query {
+  const split = ({ input, conditions }: Filter): Plan => {
+    const canFilter = (condition: Expr): boolean => placement.canFilter(input, condition);
+    const [exact, declined] = partition(conditions, canFilter);
+    const preFilters = declined.flatMap((condition) => weaken(condition, canFilter) ?? []).flatMap(conjuncts);
+    const pushed = filter(input, [...exact, ...preFilters]);
+    return declined.length === 0 ? pushed : { kind: "filter", input: pushed, conditions: declined };
+  };
+  const visit = (original: Plan): Plan => {
+    if (placement.canPush(original)) return original;
+    const plan = mapChildren(original, visit);
+    return plan.kind === "filter" && placement.canPush(plan.input) ? split(plan) : plan;
+  };
+  return mapPlans(query, visit);
+}

@@ -1,0 +1,143 @@
+import { at, typeSql } from "@braid/parser";
+import { type ColumnSet, isCorrelated, neededFrom } from "../plan/analysis.js";
+import type { Column } from "../plan/expr.js";
+import type { Plan, Relation } from "../plan/plan.js";
+import { aliasesFor, type Block, blockOf, bracket, selectSql } from "./block.js";
+import type { Dialect } from "./dialect.js";
+import { Declined, decline, type Origin, Term } from "./term.js";
+import { ExprWriter, type Lookup } from "./write-expr.js";
+import { writeNode } from "./write-nodes.js";
+import { writeSubquery } from "./write-subquery.js";
+
+export interface WrittenCte {
+  readonly name: string;
+  readonly columns: ReadonlyMap<Column, string>;
+}
+
+/** A plan's block, with what is needed to nest it in a derived table. */
+export interface Source {
+  readonly plan: Plan;
+  readonly block: Block;
+  readonly needed: ColumnSet;
+}
+
+export const NO_OUTER_QUERY: Lookup = (column) => decline(`it reads ${column.name} from the query around it`);
+
+/** The state of writing one query: aliases handed out and CTEs declared. */
+export class BlockWriter {
+  readonly exprs: ExprWriter;
+  readonly ctes = new Map<number, WrittenCte>();
+  private aliases = 0;
+
+  constructor(
+    readonly dialect: Dialect,
+    utc: boolean,
+    /** The columns that the system computes with, rather than only passes on. */
+    readonly computedWith: ColumnSet,
+  ) {
+    this.exprs = new ExprWriter(dialect, utc, (subquery, lookup) => writeSubquery(subquery, this, lookup));
+  }
+
+  newAlias(): string {
+    return `t${++this.aliases}`;
+  }
+
+  write(plan: Plan, needed: ColumnSet, outer: Lookup): Source {
+    return { plan, needed, block: writeNode(plan, needed, this, outer) };
+  }
+
+  writeInput(input: Plan, parent: Plan, needed: ColumnSet, outer: Lookup): Source {
+    return this.write(input, neededFrom(input, parent, needed), outer);
+  }
+
+  lookupIn(block: Block, outer: Lookup): Lookup {
+    return (column) => block.terms.get(column) ?? outer(column);
+  }
+
+  storedTerm(raw: string, { table, column }: Origin, neverNull: boolean): Term {
+    const unusable =
+      column.opaque ?? (this.dialect.supports(column.type) ? undefined : `it is ${typeSql(column.type)}`);
+    const sql = unusable
+      ? new Declined(`${this.dialect.name} cannot compute with ${column.name}: ${unusable}`)
+      : (column.value?.(raw) ?? raw);
+    return new Term(sql, column.type, { stored: { table, column, raw }, isColumn: true, neverNull });
+  }
+
+  /** A block over a derived table or CTE whose columns hold values as Braid means them. */
+  blockOver(table: string, names: Iterable<readonly [Column, string]>): Block {
+    const alias = this.newAlias();
+    const term = (column: Column, name: string): Term =>
+      new Term(`${alias}.${this.dialect.quote(name)}`, column.type, { isColumn: true });
+    return blockOf(
+      `${table} AS ${alias}`,
+      [...names].map(([column, name]) => [column, term(column, name)]),
+    );
+  }
+
+  requireUncorrelated(plan: Plan): void {
+    if (!this.dialect.features.correlatedDerivedTables && isCorrelated(plan)) {
+      decline(`${this.dialect.name} has no correlated derived tables`);
+    }
+  }
+
+  /**
+   * Closes a block into a derived table. Its order moves to the new block, since DuckDB keeps a subquery's order.
+   * Stored columns pass through unconverted, so that indexes still serve them, unless `convert` is set.
+   */
+  wrap({ plan, block, needed }: Source, convert = false): Block {
+    this.requireUncorrelated(plan);
+    const columns = [...needed];
+    const order = block.order.filter(({ term }) => !term.facts.literal);
+    const terms = [
+      ...new Set([...columns.map((column) => this.termOf(block, column)), ...order.map(({ term }) => term)]),
+    ];
+    const nameOf = new Map(columns.map((column) => [block.terms.get(column), column.name]));
+    const names = aliasesFor(terms.map((term) => nameOf.get(term) ?? "sort_key"));
+    const alias = this.newAlias();
+    const keptOrigin = (term: Term): Term["facts"]["stored"] =>
+      convert && term.facts.stored?.column.value ? undefined : term.facts.stored;
+    const outside = new Map(
+      terms.map((term, index) => {
+        const sql = `${alias}.${this.dialect.quote(at(names, index))}`;
+        const origin = keptOrigin(term);
+        const neverNull = term.facts.neverNull ?? false;
+        return [
+          term,
+          origin ? this.storedTerm(sql, origin, neverNull) : new Term(sql, term.type, { isColumn: true, neverNull }),
+        ];
+      }),
+    );
+    const items = terms.map((term, index) => ({ sql: keptOrigin(term)?.raw ?? term.sql, name: at(names, index) }));
+    const moved = (term: Term): Term => outside.get(term) ?? term;
+    return {
+      ...blockOf(
+        `${bracket(this.innerSql(block, items))} AS ${alias}`,
+        columns.map((column) => [column, moved(this.termOf(block, column))]),
+      ),
+      order: order.map((key) => ({ ...key, term: moved(key.term) })),
+    };
+  }
+
+  /** A SELECT inside another. Only DuckDB gives its order a meaning when there is no limit. */
+  innerSql(block: Block, items: Parameters<typeof selectSql>[1]): string {
+    return selectSql(block.limit || this.dialect.native ? block : { ...block, order: [] }, items, this.exprs);
+  }
+
+  /** A relation as a SELECT with the given column names. */
+  relationSql(relation: Relation, names: readonly string[], outer: Lookup, canLimit: boolean): string {
+    const source = this.write(relation.plan, new Set(relation.columns), outer);
+    const closes =
+      !canLimit && (source.block.limit !== undefined || (this.dialect.native && source.block.order.length > 0));
+    const block = closes ? { ...this.wrap(source), order: [] } : source.block;
+    return this.innerSql(
+      block,
+      relation.columns.map((column, index) => ({ sql: this.termOf(block, column).sql, name: at(names, index) })),
+    );
+  }
+
+  termOf(block: Block, column: Column): Term {
+    const term = block.terms.get(column);
+    if (!term) throw new Error(`Internal error: the plan has lost column ${column.name}`);
+    return term;
+  }
+}

@@ -1,0 +1,79 @@
+import type { Column } from "../plan/expr.js";
+import { uniqueNames } from "../plan/table.js";
+import type { Term } from "./term.js";
+import { chain } from "./translations.js";
+import type { ExprWriter, SortTerm } from "./write-expr.js";
+
+/** One SELECT under construction. Plan nodes merge into it for as long as SQL's order of clauses allows. */
+export interface Block {
+  readonly from: string | undefined;
+  /** `from` is a join, so it needs brackets on the right of another. */
+  readonly joined?: boolean;
+  readonly where: readonly string[];
+  /** The conditions in `where` that check a scan's columns. */
+  readonly checks?: ReadonlyMap<Column, string>;
+  readonly groupBy?: readonly string[] | undefined;
+  readonly having?: readonly string[];
+  readonly windowed?: boolean;
+  readonly order: readonly SortTerm[];
+  readonly limit?: { readonly count: bigint | undefined; readonly offset: bigint };
+  readonly terms: ReadonlyMap<Column, Term>;
+}
+
+export interface SelectItem {
+  readonly sql: string;
+  readonly name: string;
+}
+
+export function blockOf(from: string | undefined, terms: Iterable<readonly [Column, Term]>): Block {
+  return { from, where: [], order: [], terms: new Map(terms) };
+}
+
+/** Whether a block is no more than FROM and WHERE, so that joins, filters and grouping can still be added. */
+export function isOpen(block: Block): boolean {
+  return !block.groupBy && !block.windowed && !block.limit;
+}
+
+const LONGEST_NAME = 24;
+
+/** Short plain names that differ from each other, for the columns of a derived table. */
+export function aliasesFor(names: readonly string[]): string[] {
+  return uniqueNames(
+    names.map((name) =>
+      name
+        .replace(/\W+/g, "_")
+        .slice(0, LONGEST_NAME)
+        .replace(/^(?=\d|$)/, "c"),
+    ),
+  );
+}
+
+export function indent(sql: string): string {
+  // Quoted text is skipped, since a line break inside it is data.
+  return `  ${sql.replace(/'[^']*'|"[^"]*"|`[^`]*`|\n/g, (match) => (match === "\n" ? "\n  " : match))}`;
+}
+
+export function bracket(sql: string): string {
+  return `(\n${indent(sql)}\n)`;
+}
+
+export function selectSql(block: Block, items: readonly SelectItem[], writer: ExprWriter): string {
+  const { dialect } = writer;
+  const columns = items.map(({ sql, name }) => {
+    const alias = dialect.quote(name);
+    return /^\w+\.[^.]+$/.test(sql) && sql.endsWith(`.${alias}`) ? sql : `${sql} AS ${alias}`;
+  });
+  const from = block.from ?? dialect.features.noTable;
+  const order = writer.orderBy(block.order);
+  return [
+    `SELECT ${columns.join(", ") || `1 AS ${dialect.quote("one")}`}`,
+    from && `FROM ${from}`,
+    block.where.length > 0 && `WHERE ${chain(block.where, "\n  AND ")}`,
+    block.groupBy?.length && `GROUP BY ${block.groupBy.join(", ")}`,
+    block.having?.length && `HAVING ${chain(block.having, "\n  AND ")}`,
+    order.length > 0 && `ORDER BY ${order.join(", ")}`,
+    block.limit && dialect.limit(block.limit.count, block.limit.offset),
+  ]
+    .filter(Boolean)
+    .join("\n");
+}

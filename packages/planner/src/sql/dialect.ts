@@ -1,0 +1,81 @@
+import type { Ast, SqlType, TypeId } from "@braid/parser";
+import type { Call, Literal } from "../plan/expr.js";
+import type { Term } from "./term.js";
+
+/** What a translation knows about the call that it writes. */
+export interface CallSite {
+  readonly type: SqlType;
+  /** Only whether the result is true matters, so false may stand for NULL. */
+  readonly filtering: boolean;
+  /** The session's time zone is UTC, as every connection's is. */
+  readonly utc: boolean;
+  /** `value` where `condition` holds and NULL where it is NULL. Elsewhere the system gives up and DuckDB takes over. */
+  onlyIf(condition: string, value: string): string;
+  /** Marks SQL that raises an error for some values that DuckDB can handle. */
+  mayGiveUp(sql: string): string;
+}
+
+export interface AggregateSite extends CallSite {
+  readonly distinct: boolean;
+  readonly windowed: boolean;
+  /** The window has an ORDER BY. */
+  readonly ordered: boolean;
+  /** Rows leave the window's frame, so a system that subtracts them again can lose a double's digits. */
+  readonly sliding: boolean;
+  /** `name(args)`, with the call's DISTINCT and OVER clauses. */
+  apply(name: string, args: string): string;
+}
+
+/** The exact SQL for a function over certain types, or undefined to decline. */
+export interface Translation<Site extends CallSite = CallSite> {
+  readonly accepts: (types: readonly SqlType[]) => boolean;
+  readonly write: (args: readonly Term[], site: Site) => string | undefined;
+}
+
+/** Translations by DuckDB's name for the function. The first that accepts and writes wins. */
+export type Translations<Site extends CallSite = CallSite> = Readonly<Record<string, readonly Translation<Site>[]>>;
+
+export interface Features {
+  readonly fullJoin: "none" | "on equality" | "any";
+  readonly groupingSets: boolean;
+  /** Such as `UNION ALL` and `EXCEPT`. */
+  readonly setOperations: readonly string[];
+  /** A derived table inside a subquery may read the outer query's columns. */
+  readonly correlatedDerivedTables: boolean;
+  /** Comparisons such as `> ANY (subquery)`. */
+  readonly quantifiedComparisons: boolean;
+  /** A scalar subquery with several rows is an error, as in DuckDB. */
+  readonly checksScalarSubqueries: boolean;
+  /** Where NULL sorts when nothing is said. */
+  readonly nullsSort: "low" | "high";
+  readonly nullOrderClause: boolean;
+  readonly frameUnits: readonly Ast.Frame<never>["unit"][];
+  readonly frameExclusion: boolean;
+  /** What a SELECT with no table reads from, if it must name one. */
+  readonly noTable: string | undefined;
+  readonly maxSqlLength: number;
+}
+
+export interface Dialect {
+  readonly name: string;
+  readonly features: Features;
+  readonly functions: Translations;
+  readonly aggregates: Translations<AggregateSite>;
+  /** Set only for DuckDB, which takes every call and clause as the plan has it. */
+  readonly native?: (call: Pick<Call, "name" | "argNames" | "type">, args: readonly string[]) => string;
+  quote(identifier: string): string;
+  /** Whether the system can compute with values of this type. */
+  supports(type: SqlType): boolean;
+  literal(literal: Literal): string | undefined;
+  /** SQL that sorts as DuckDB sorts the term. */
+  sortable(term: Term): string | undefined;
+  /** Keys that together keep apart exactly the values that DuckDB keeps apart. The first is the term's value. */
+  groupable(term: Term): readonly string[];
+  /** A computed result column, in the form that the connector's reader decodes. */
+  output(term: Term): string;
+  limit(count: bigint | undefined, offset: bigint): string;
+  /** True or NULL as `condition` is, and an error where it is false. */
+  giveUpUnless(condition: string): string;
+}
+
+export type TypeIds = readonly TypeId[];

@@ -1,0 +1,70 @@
+import type { SqlType } from "@braid/parser";
+import type { Literal } from "../plan/expr.js";
+import type { StoredColumn, Table } from "../plan/table.js";
+
+/** A dialect's ordinary answer to work that it cannot do exactly. It is thrown for control flow, so it has no stack. */
+export class Declined {
+  constructor(readonly reason: string) {}
+}
+
+export function decline(reason: string): never {
+  throw new Declined(reason);
+}
+
+export function orDeclined<T>(attempt: () => T): T | Declined {
+  try {
+    return attempt();
+  } catch (thrown) {
+    if (thrown instanceof Declined) return thrown;
+    throw thrown;
+  }
+}
+
+export interface Origin {
+  readonly table: Table;
+  readonly column: StoredColumn;
+}
+
+export interface TermFacts {
+  readonly literal?: Literal | undefined;
+  /** Set when the term is a table's column. `raw` names it with no conversion, so an index can serve it. */
+  readonly stored?: (Origin & { readonly raw: string }) | undefined;
+  /** A column rather than a computation, so NULL in an outer join's missing row. */
+  readonly isColumn?: boolean;
+  readonly neverNull?: boolean;
+  /** Too costly to write out more than once. */
+  readonly heavy?: boolean;
+}
+
+/** An expression in one dialect's SQL, safe to place anywhere without brackets. */
+export class Term {
+  constructor(
+    private readonly text: string | Declined,
+    readonly type: SqlType,
+    readonly facts: TermFacts = {},
+  ) {}
+
+  /** Declines if the dialect has no SQL for it; a translation may still use its `facts`. */
+  get sql(): string {
+    if (this.text instanceof Declined) throw this.text;
+    return this.text;
+  }
+
+  /** A literal's text, unless it is NULL or no literal. */
+  get constant(): string | undefined {
+    return this.facts.literal?.text ?? undefined;
+  }
+
+  /** A literal's value if it is a whole number of a size that any system takes as an argument. */
+  get smallInteger(): number | undefined {
+    return /^-?\d{1,9}$/.test(this.constant ?? "") ? Number(this.constant) : undefined;
+  }
+
+  with(facts: TermFacts): Term {
+    return new Term(this.text, this.type, { ...this.facts, ...facts });
+  }
+
+  toString(): string {
+    return this.sql;
+  }
+}

@@ -1,0 +1,103 @@
+import { at, type SqlType, typeSql } from "@braid/parser";
+import { hasSubquery } from "../plan/analysis.js";
+import type { Call, Column, Expr, Literal, Subquery } from "../plan/expr.js";
+import type { CallSite, Dialect, Translations } from "./dialect.js";
+import { Declined, decline, Term } from "./term.js";
+import { writeAggregate } from "./write-aggregate.js";
+
+export type Lookup = (column: Column) => Term;
+
+export interface SortTerm {
+  readonly term: Term;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+/** Past this length a computed column is named in a derived table instead of being repeated. */
+const HEAVY_SQL_LENGTH = 400;
+
+/** Writes expressions in one dialect, or declines. */
+export class ExprWriter {
+  /** Whether any SQL written so far raises an error for some values that DuckDB can handle. */
+  mayGiveUp = false;
+
+  constructor(
+    readonly dialect: Dialect,
+    private readonly utc: boolean,
+    private readonly subquery: (subquery: Subquery, lookup: Lookup) => string,
+  ) {}
+
+  condition(expr: Expr, lookup: Lookup): string {
+    return this.term(expr, lookup, true).sql;
+  }
+
+  term(expr: Expr, lookup: Lookup, filtering = false): Term {
+    if (expr.kind === "column") return lookup(expr);
+    if (expr.kind === "literal") return this.literal(expr);
+    const sql =
+      expr.kind === "call"
+        ? this.call(expr, lookup, filtering)
+        : expr.kind === "aggregate"
+          ? writeAggregate(expr, this, lookup)
+          : this.subquery(expr, lookup);
+    if (sql.length > this.dialect.features.maxSqlLength) decline("the SQL would be too long");
+    return new Term(sql, expr.type, { heavy: sql.length > HEAVY_SQL_LENGTH || hasSubquery(expr) });
+  }
+
+  /** The keys of an ORDER BY, with NULLs where DuckDB puts them. */
+  orderBy(keys: readonly SortTerm[]): string[] {
+    const { features, native } = this.dialect;
+    return keys.flatMap(({ term, descending, nullsFirst }) => {
+      if (term.facts.literal) return [];
+      const sortable =
+        this.dialect.sortable(term) ?? decline(`${this.dialect.name} sorts ${typeSql(term.type)} differently`);
+      const key = descending ? `${sortable} DESC` : sortable;
+      const firstByDefault = descending === (features.nullsSort === "high");
+      if (!native && (term.facts.neverNull || nullsFirst === firstByDefault)) return [key];
+      if (features.nullOrderClause) return [`${key} NULLS ${nullsFirst ? "FIRST" : "LAST"}`];
+      return [`(${term} IS NULL)${nullsFirst ? " DESC" : ""}`, key];
+    });
+  }
+
+  site(type: SqlType, filtering: boolean): CallSite {
+    const mayGiveUp = (sql: string): string => {
+      this.mayGiveUp = true;
+      return sql;
+    };
+    const onlyIf = (condition: string, value: string): string =>
+      mayGiveUp(`CASE WHEN ${this.dialect.giveUpUnless(condition)} THEN ${value} END`);
+    return { type, filtering, utc: this.utc, onlyIf, mayGiveUp };
+  }
+
+  translate<Site extends CallSite>(table: Translations<Site>, name: string, args: readonly Term[], site: Site): string {
+    const types = args.map((arg) => arg.type);
+    const translations = Object.hasOwn(table, name) && this.dialect.supports(site.type) ? table[name] : undefined;
+    for (const translation of translations ?? []) {
+      const sql = translation.accepts(types) ? translation.write(args, site) : undefined;
+      if (sql !== undefined) return sql;
+    }
+    const signature = [...new Set(types.map(typeSql))].join(", ");
+    const what = name === "cast" ? `cast from ${signature} to ${typeSql(site.type)}` : `${name}(${signature})`;
+    return decline(`${this.dialect.name} has no exact ${what}`);
+  }
+
+  private literal(literal: Literal): Term {
+    const sql = this.dialect.supports(literal.type) ? this.dialect.literal(literal) : undefined;
+    const text = sql ?? new Declined(`${this.dialect.name} cannot hold this ${typeSql(literal.type)} constant`);
+    return new Term(text, literal.type, { literal, neverNull: literal.text !== null });
+  }
+
+  private call(call: Call, lookup: Lookup, filtering: boolean): string {
+    const passesTruth = filtering && (call.name === "and" || call.name === "or");
+    const args = call.args.map((arg) => this.term(arg, lookup, passesTruth));
+    const { native, functions } = this.dialect;
+    if (native)
+      return native(
+        call,
+        args.map((arg) => arg.sql),
+      );
+    if (call.name === "cast" && at(args, 0).type.id === "NULL")
+      return this.literal({ kind: "literal", type: call.type, text: null }).sql;
+    return this.translate(functions, call.name, args, this.site(call.type, filtering));
+  }
+}

@@ -1,0 +1,57 @@
+import { type ColumnSet, isLookup, joinKeys } from "../plan/analysis.js";
+import type { Column } from "../plan/expr.js";
+import type { Join } from "../plan/plan.js";
+import { type Block, bracket, isOpen, selectSql } from "./block.js";
+import type { BlockWriter, Source } from "./block-writer.js";
+import { decline, type Term } from "./term.js";
+import { chain } from "./translations.js";
+import type { Lookup } from "./write-expr.js";
+import { needsNamedColumns } from "./write-nodes.js";
+
+function sideBlock(plan: Join, side: Source, optional: boolean, writer: BlockWriter): Block {
+  const { block } = side;
+  const merges =
+    block.from !== undefined &&
+    isOpen(block) &&
+    !needsNamedColumns(plan, block) &&
+    !(plan.type === "full" && block.where.length > 0) &&
+    // A computed column must be NULL in a missing row, and a subquery cannot go into every system's ON clause.
+    (!optional || [...side.needed].every((column) => writer.termOf(block, column).facts.isColumn)) &&
+    !(optional && block.where.some((condition) => condition.includes("SELECT")));
+  return merges ? block : writer.wrap(side);
+}
+
+function termsOf(block: Block, optional: boolean): (readonly [Column, Term])[] {
+  return [...block.terms].map(([column, term]) => [column, optional ? term.with({ neverNull: false }) : term]);
+}
+
+export function writeJoin(plan: Join, needed: ColumnSet, writer: BlockWriter, outer: Lookup): Block {
+  const { name, features } = writer.dialect;
+  if (
+    plan.type === "full" &&
+    features.fullJoin !== "any" &&
+    (features.fullJoin === "none" || joinKeys(plan).length === 0)
+  ) {
+    decline(`${name} has no FULL JOIN of this kind`);
+  }
+  const leftOptional = plan.type === "full";
+  const rightOptional = plan.type === "full" || plan.type === "left";
+  const left = sideBlock(plan, writer.writeInput(plan.left, plan, needed, outer), leftOptional, writer);
+  const right = sideBlock(plan, writer.writeInput(plan.right, plan, needed, outer), rightOptional, writer);
+  const lookup = writer.lookupIn(left, writer.lookupIn(right, outer));
+  const conditions = plan.conditions.map((condition) => writer.exprs.condition(condition, lookup));
+
+  if (isLookup(plan)) {
+    const match = selectSql({ ...right, order: [], where: [...conditions, ...right.where] }, [], writer.exprs);
+    return { ...left, where: [...left.where, `${plan.type === "anti" ? "NOT " : ""}EXISTS ${bracket(match)}`] };
+  }
+  const on = rightOptional ? [...conditions, ...right.where] : conditions;
+  const keyword = plan.type === "inner" ? "JOIN" : `${plan.type.toUpperCase()} JOIN`;
+  return {
+    from: `${left.from}\n${keyword} ${right.joined ? bracket(right.from ?? "") : right.from} ON ${chain(on, " AND ") || "1 = 1"}`,
+    joined: true,
+    where: rightOptional ? left.where : [...left.where, ...right.where],
+    order: [],
+    terms: new Map([...termsOf(left, leftOptional), ...termsOf(right, rightOptional)]),
+  };
+}

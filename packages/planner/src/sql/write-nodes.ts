@@ -1,0 +1,191 @@
+import { at } from "@braid/parser";
+import { type ColumnSet, columnsIn, columnsReadBy, hasSubquery, isVolatile } from "../plan/analysis.js";
+import type { Column } from "../plan/expr.js";
+import type { Compute, CteScan, Filter, Group, Plan, Scan, SetOperation, Sort, Values, Window } from "../plan/plan.js";
+import { exprsOf } from "../plan/traverse.js";
+import { aliasesFor, type Block, blockOf, bracket, isOpen } from "./block.js";
+import type { BlockWriter, Source } from "./block-writer.js";
+import { decline, Term } from "./term.js";
+import type { Lookup } from "./write-expr.js";
+import { writeJoin } from "./write-join.js";
+
+const MOST_REMOTE_ROWS = 200;
+
+export function writeNode(plan: Plan, needed: ColumnSet, writer: BlockWriter, outer: Lookup): Block {
+  switch (plan.kind) {
+    case "scan":
+      return writeScan(plan, writer);
+    case "cteScan":
+      return writeCteScan(plan, writer);
+    case "values":
+      return writeValues(plan, writer, outer);
+    case "setOperation":
+      return writeSetOperation(plan, writer, outer);
+    case "join":
+      return writeJoin(plan, needed, writer, outer);
+  }
+  const input = writer.writeInput(plan.input, plan, needed, outer);
+  switch (plan.kind) {
+    case "filter":
+      return writeFilter(plan, input, writer, outer);
+    case "compute":
+      return writeCompute(plan, input, needed, writer, outer);
+    case "window":
+      return writeWindow(plan, input, writer, outer);
+    case "group":
+      return writeGroup(plan, input, writer, outer);
+    case "sort":
+      return writeSort(plan, input, writer, outer);
+    case "limit":
+      return {
+        ...(input.block.limit ? writer.wrap(input) : input.block),
+        limit: { count: plan.count, offset: plan.offset },
+      };
+  }
+}
+
+/** Whether `plan`'s expressions need their input in a derived table, whatever clause they go into. */
+export function needsNamedColumns(plan: Plan, block: Block): boolean {
+  // An aggregate copied into a subquery would become that subquery's own.
+  if ((block.groupBy || block.windowed) && exprsOf(plan).some(hasSubquery)) return true;
+  return [...columnsReadBy(plan)].some((column) => block.terms.get(column)?.facts.heavy);
+}
+
+function writeScan({ table, columns, slice }: Scan, writer: BlockWriter): Block {
+  const alias = writer.newAlias();
+  const checks = new Map<Column, string>();
+  const terms = columns.map(({ column, stored }) => {
+    const raw = `${alias}.${writer.dialect.quote(stored.name)}`;
+    if (stored.check && writer.computedWith.has(column)) checks.set(column, stored.check(raw));
+    return [column, writer.storedTerm(raw, { table, column: stored }, !stored.nullable)] as const;
+  });
+  return {
+    ...blockOf(`${table.sql} AS ${alias}`, terms),
+    checks,
+    where: [...(slice ? [slice(alias)] : []), ...checks.values()],
+  };
+}
+
+function writeCteScan(plan: CteScan, writer: BlockWriter): Block {
+  const cte = writer.ctes.get(plan.cte) ?? decline(`${plan.name} is computed elsewhere`);
+  return writer.blockOver(
+    cte.name,
+    plan.columns.map(({ column, source }) => [column, cte.columns.get(source) ?? source.name]),
+  );
+}
+
+function writeValues(plan: Values, writer: BlockWriter, outer: Lookup): Block {
+  const { dialect, exprs } = writer;
+  const rows = plan.rows.map((row) => row.map((cell) => exprs.term(cell, outer)));
+  if (rows.length === 1)
+    return blockOf(
+      undefined,
+      plan.columns.map((column, index) => [column, at(at(rows, 0), index)]),
+    );
+  writer.requireUncorrelated(plan);
+  const names = plan.columns.map((_, index) => `col${index}`);
+  const named = plan.columns.map((column, index) => [column, at(names, index)] as const);
+  if (dialect.native)
+    return writer.blockOver(`(VALUES ${rows.map((row) => `(${row.join(", ") || 1})`).join(", ")})`, named);
+  if (rows.length > MOST_REMOTE_ROWS) decline(`it lists more than ${MOST_REMOTE_ROWS} rows`);
+  const selects = rows.map((row) =>
+    writer.innerSql(
+      blockOf(undefined, []),
+      row.map((term, index) => ({ sql: term.sql, name: at(names, index) })),
+    ),
+  );
+  return writer.blockOver(bracket(selects.join("\nUNION ALL\n")), named);
+}
+
+function writeSetOperation(plan: SetOperation, writer: BlockWriter, outer: Lookup): Block {
+  const operator = plan.all ? `${plan.operator} ALL` : plan.operator;
+  if (!writer.dialect.features.setOperations.includes(operator)) decline(`${writer.dialect.name} has no ${operator}`);
+  writer.requireUncorrelated(plan);
+  const names = aliasesFor(plan.columns.map((column) => column.name));
+  const branches = plan.branches.map((branch) => writer.relationSql(branch, names, outer, false));
+  return writer.blockOver(
+    bracket(branches.join(`\n${operator}\n`)),
+    plan.columns.map((column, index) => [column, at(names, index)]),
+  );
+}
+
+function writeFilter(plan: Filter, input: Source, writer: BlockWriter, outer: Lookup): Block {
+  const conditionsOver = (block: Block): string[] =>
+    plan.conditions.map((condition) => writer.exprs.condition(condition, writer.lookupIn(block, outer)));
+  const merges = !needsNamedColumns(plan, input.block);
+  // Systems disagree on which key expressions HAVING may repeat, so it gets aggregates only.
+  const onAggregates =
+    plan.input.kind === "group" &&
+    plan.input.keys.length > 0 &&
+    !plan.input.keys.some((key) => columnsReadBy(plan).has(key));
+  if (merges && onAggregates) return { ...input.block, having: conditionsOver(input.block) };
+  const block = merges && isOpen(input.block) ? input.block : writer.wrap(input);
+  // A column's check goes just before the first condition that reads it, so it sees only the rows that got that far.
+  const checked = conditionsOver(block).flatMap((sql, index) => [
+    ...[...columnsIn(at(plan.conditions, index))].flatMap((column) => block.checks?.get(column) ?? []),
+    sql,
+  ]);
+  const where = block.checks ? [...checked, ...block.where] : [...block.where, ...checked];
+  return { ...block, where: writer.dialect.native ? where : [...new Set(where)] };
+}
+
+function extend(block: Block, plan: Compute | Window, writer: BlockWriter, outer: Lookup): Block {
+  const lookup = writer.lookupIn(block, outer);
+  // An outer query's column is not NULL in an outer join's missing row, so it counts as computed.
+  const added = plan.outputs.map(({ column, expr }) => {
+    const term = writer.exprs.term(expr, lookup);
+    const borrowed = expr.kind === "column" && !block.terms.has(expr);
+    return [column, borrowed ? new Term(term.sql, term.type) : term] as const;
+  });
+  return { ...block, terms: new Map([...block.terms, ...added]) };
+}
+
+function writeCompute(plan: Compute, input: Source, needed: ColumnSet, writer: BlockWriter, outer: Lookup): Block {
+  const block = extend(needsNamedColumns(plan, input.block) ? writer.wrap(input) : input.block, plan, writer, outer);
+  return plan.outputs.some(({ expr }) => isVolatile(expr)) ? writer.wrap({ plan, block, needed }) : block;
+}
+
+function writeWindow(plan: Window, input: Source, writer: BlockWriter, outer: Lookup): Block {
+  const ordered = input.block.order.length > 0;
+  const { native } = writer.dialect;
+  if (ordered && !native && plan.outputs.some(({ expr }) => expr.over?.orderBy.length === 0)) {
+    decline("a window with no ORDER BY reads an ordered subquery");
+  }
+  const merges = isOpen(input.block) && !needsNamedColumns(plan, input.block) && !(ordered && native);
+  return { ...extend(merges ? input.block : writer.wrap(input), plan, writer, outer), windowed: true };
+}
+
+function writeGroup(plan: Group, input: Source, writer: BlockWriter, outer: Lookup): Block {
+  const { dialect } = writer;
+  const { keys, sets } = plan;
+  if (sets && !dialect.features.groupingSets) decline(`${dialect.name} has no grouping sets`);
+  const isPlainKey = (key: Column): boolean => {
+    const { isColumn, stored } = writer.termOf(input.block, key).facts;
+    return isColumn === true && !(sets && stored?.column.value);
+  };
+  const keepsOrder = dialect.native !== undefined && input.block.order.length > 0;
+  const merges = isOpen(input.block) && keys.every(isPlainKey) && !needsNamedColumns(plan, input.block) && !keepsOrder;
+  const block = merges ? input.block : writer.wrap(input, sets !== undefined);
+  const keySql = (key: Column): string => writer.termOf(block, key).sql;
+  const lookup = writer.lookupIn(block, outer);
+  const terms = new Map([
+    ...keys.map(
+      (key) =>
+        [key, new Term(keySql(key), key.type, { neverNull: !sets && lookup(key).facts.neverNull === true })] as const,
+    ),
+    ...plan.outputs.map(({ column, expr }) => [column, writer.exprs.term(expr, lookup)] as const),
+  ]);
+  const groupBy = sets
+    ? [`GROUPING SETS (${sets.map((set) => `(${set.map(keySql).join(", ")})`).join(", ")})`]
+    : keys.flatMap((key) => dialect.groupable(lookup(key)));
+  return { ...block, groupBy, order: [], terms };
+}
+
+function writeSort(plan: Sort, input: Source, writer: BlockWriter, outer: Lookup): Block {
+  // With no keys, it takes an aggregate in the select list to make a SELECT a grouping one.
+  const keyless = input.block.groupBy?.length === 0;
+  const merges = !input.block.limit && !keyless && !needsNamedColumns(plan, input.block);
+  const block = merges ? input.block : writer.wrap(input);
+  const lookup = writer.lookupIn(block, outer);
+  return { ...block, order: plan.keys.map((key) => ({ ...key, term: writer.exprs.term(key.expr, lookup) })) };
+}
