@@ -1,0 +1,96 @@
+import { readdir, stat } from "node:fs/promises";
+import { extname, join } from "node:path";
+import { BraidError, findByName } from "@braid/parser";
+
+export type Format = "parquet" | "csv" | "tsv" | "jsonl" | "arrow";
+
+const FORMATS: Readonly<Record<string, Format>> = {
+  ...{ ".parquet": "parquet", ".parq": "parquet", ".csv": "csv", ".tsv": "tsv" },
+  ...{ ".jsonl": "jsonl", ".ndjson": "jsonl", ".arrow": "arrow", ".arrows": "arrow", ".feather": "arrow" },
+};
+
+export function formatOf(fileName: string): Format | undefined {
+  return FORMATS[extname(fileName.replace(/(?<=\.(csv|tsv|jsonl))\.gz$/i, "")).toLowerCase()];
+}
+
+/** Hive and Spark skip such names, and keep their own bookkeeping under them. */
+function isHidden(name: string): boolean {
+  return name.startsWith(".") || (name.startsWith("_") && !name.includes("="));
+}
+
+export interface Entry {
+  /** The database's or table's name. */
+  readonly name: string;
+  readonly path: string;
+  readonly isFolder: boolean;
+}
+
+export function isMissing(error: unknown): boolean {
+  return error instanceof Error && "code" in error && (error.code === "ENOENT" || error.code === "ENOTDIR");
+}
+
+export async function ifPresent<T>(attempt: Promise<T>): Promise<T | undefined> {
+  try {
+    return await attempt;
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw error;
+  }
+}
+
+async function entriesOf(folder: string): Promise<Entry[]> {
+  const found = (await ifPresent(readdir(folder, { withFileTypes: true }))) ?? [];
+  const entries = found.map(async (each) => {
+    const path = join(folder, each.name);
+    return {
+      name: each.name,
+      path,
+      isFolder: each.isSymbolicLink() ? ((await ifPresent(stat(path)))?.isDirectory() ?? false) : each.isDirectory(),
+    };
+  });
+  return (await Promise.all(entries)).toSorted((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+export async function databasesIn(root: string): Promise<Entry[]> {
+  const folders = (await entriesOf(root)).filter(({ name, isFolder }) => isFolder && !name.startsWith("."));
+  return folders.map((folder) => ({ ...folder, name: folder.name.replace(/\.db$/, "") }));
+}
+
+export async function tablesIn(database: string): Promise<Entry[]> {
+  const entries = (await entriesOf(database)).filter(
+    ({ name, isFolder }) => !name.startsWith(".") && (isFolder || formatOf(name)),
+  );
+  return entries.map((entry) =>
+    entry.isFolder ? entry : { ...entry, name: entry.name.replace(/\.\w+(\.gz)?$/i, "") },
+  );
+}
+
+export function findEntry(wanted: string, entries: readonly Entry[]): Entry | undefined {
+  const entry = findByName(wanted, entries, ({ name }) => name);
+  const twins = entries.filter(({ name }) => name === entry?.name);
+  if (twins.length > 1)
+    throw new BraidError(
+      "AMBIGUOUS_NAME",
+      `"${wanted}" could be ${twins.map(({ path }) => path).join(" or ")}. Rename one of them.`,
+    );
+  return entry;
+}
+
+/** The data files below a table's folder, relative to it. */
+export async function dataFilesIn(folder: string, prefix = ""): Promise<string[]> {
+  const entries = (await entriesOf(join(folder, prefix))).filter(({ name }) => !isHidden(name));
+  const nested = await Promise.all(
+    entries.map(({ name, isFolder }) => (isFolder ? dataFilesIn(folder, join(prefix, name)) : [join(prefix, name)])),
+  );
+  return nested.flat();
+}
+
+/** A name from SQL that is to become one step of a path, and must not become more. */
+export function pathSegment(name: string, label: string): string {
+  if (name !== "" && !name.startsWith(".") && !/[/\\\p{Cc}]/u.test(name)) return name;
+  throw new BraidError(
+    "INVALID_QUERY",
+    `Cannot create ${label}: a folder's name cannot be empty, start with a dot or hold a slash.`,
+    { dataset: label },
+  );
+}

@@ -1,0 +1,15 @@
+export * from "./columns/batch.js";
+export { BatchBuilder, VectorBuilder } from "./columns/builder.js";
+export * from "./columns/calendar.js";
+export { SourceGaveUp } from "./columns/misfit.js";
+export { cellReader, rowsOf, type Value } from "./columns/values.js";
+export type * from "./connector.js";
+export { parquetType } from "./files/table-notes.js";
+export { openConnector } from "./registry.js";
+export type { Slice } from "./sql/driver.js";
+export { SetupRefused, SqlSystem } from "./sql/sql-system.js";
+
+/** `apache-arrow` is slow to load, and only results that leave as Arrow need it. */
+export function loadArrow(): Promise<typeof import("./arrow/index.js")> {
+  return import("./arrow/index.js");
+}

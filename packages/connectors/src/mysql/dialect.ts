@@ -1,0 +1,106 @@
+import { isExactNumber, isFloat, quoteString, scaleOf } from "@braid/parser";
+import {
+  BOOLEAN,
+  comparisons,
+  type Dialect,
+  type Literal,
+  LOGIC,
+  MOMENTS,
+  merge,
+  NUMBERS,
+  ORDER_OPERATORS,
+  type PlainComparison,
+  standardLimit,
+  storedOperands,
+  TEXT,
+  type Term,
+} from "@braid/planner";
+import { fixedWidthTimestamp } from "../columns/calendar.js";
+import { parseFloating, signed } from "../sql/numbers.js";
+import { AGGREGATES, FUNCTIONS } from "./functions.js";
+import { type Server, SORTED_CHARACTERS } from "./server.js";
+import { suitsCharacterSet, TEXT_FUNCTIONS } from "./text-functions.js";
+import { giveUpUnless, MOST_DECIMAL_SCALE } from "./types.js";
+
+const SUPPORTED = [...NUMBERS, ...MOMENTS, ...TEXT, ...BOOLEAN, "TIME", "NULL"];
+const ALL_ROWS = 2n ** 64n - 1n;
+
+export function quote(identifier: string): string {
+  return `\`${identifier.replaceAll("`", "``")}\``;
+}
+
+function literal({ type, text }: Literal): string | undefined {
+  if (text === null) return "NULL";
+  if (isExactNumber(type)) return signed(text);
+  if (isFloat(type)) {
+    const value = parseFloating(text, type);
+    return Number.isFinite(value) ? signed(value.toExponential()) : undefined;
+  }
+  if (type.id === "BOOLEAN") return text.toUpperCase();
+  if (type.id === "TIME") return text.startsWith("24") ? undefined : `TIME '${text}'`;
+  if (type.id === "VARCHAR") return text.includes("\0") ? undefined : quoteString(text);
+  const timestamp = fixedWidthTimestamp(text);
+  return timestamp && (type.id === "DATE" ? `DATE '${text}'` : `TIMESTAMP '${timestamp.replace(/\.0+$/, "")}'`);
+}
+
+/** Whatever a column's collation or zero dates, the stored comparison holds wherever the exact one does. */
+function plain(terms: readonly Term[], operator: string): PlainComparison | undefined {
+  const stored = terms.flatMap((term) => term.facts.stored?.column ?? []);
+  const operands = storedOperands(terms);
+  const [first] = stored;
+  if (!first || !operands) return undefined;
+  if (MOMENTS.includes(first.type.id)) return { operands, exact: false };
+  const alike = stored.every(
+    ({ nativeType, collation }) => /char|text/.test(nativeType) && collation === first.collation,
+  );
+  const suits = terms.every(({ constant }) => suitsCharacterSet(constant ?? "", first.collation));
+  return alike && suits && !ORDER_OPERATORS.includes(operator) ? { operands, exact: false } : undefined;
+}
+
+/** The server sorts and groups on a prefix of long text, so it gives up when it meets some. */
+function lengthCheck(term: Term): string | undefined {
+  const isShort = (term.facts.stored?.column.maxLength ?? Number.POSITIVE_INFINITY) <= SORTED_CHARACTERS;
+  return term.type.id !== "VARCHAR" || isShort
+    ? undefined
+    : giveUpUnless(`CHAR_LENGTH(${term}) <= ${SORTED_CHARACTERS}`);
+}
+
+const functions = merge(
+  LOGIC,
+  comparisons({ operands: (terms) => terms.map((term) => term.sql), plain, notDistinct: (a, b) => `(${a} <=> ${b})` }),
+  FUNCTIONS,
+  TEXT_FUNCTIONS,
+);
+
+export function mySqlDialect(server: Server): Dialect {
+  return {
+    name: server.isMariaDb ? "MariaDB" : "MySQL",
+    features: {
+      fullJoin: "none",
+      groupingSets: false,
+      setOperations: server.setOperations,
+      correlatedDerivedTables: server.correlatedDerivedTables,
+      quantifiedComparisons: true,
+      checksScalarSubqueries: true,
+      nullsSort: "low",
+      nullOrderClause: false,
+      frameUnits: ["ROWS", "RANGE"],
+      frameExclusion: false,
+      noTable: "DUAL",
+      maxSqlLength: 1 << 20,
+    },
+    functions,
+    aggregates: AGGREGATES,
+    quote,
+    supports: (type) =>
+      SUPPORTED.includes(type.id) &&
+      scaleOf(type) <= MOST_DECIMAL_SCALE &&
+      (type.id !== "VARCHAR" || server.exactCollation !== undefined),
+    literal,
+    sortable: (term) => (lengthCheck(term) ? `CASE WHEN ${lengthCheck(term)} THEN ${term} END` : term.sql),
+    groupable: (term) => [term.sql, lengthCheck(term)].filter((key) => key !== undefined),
+    output: (term) => (isFloat(term.type) ? `(${term} + 0e0)` : term.sql),
+    limit: (count, offset) => standardLimit(count ?? ALL_ROWS - offset, offset),
+    giveUpUnless,
+  };
+}

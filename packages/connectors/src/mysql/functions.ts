@@ -1,0 +1,201 @@
+import { formatDecimal, holdsEveryValue, type SqlType, scaleOf, type TypeId, unscaledRange } from "@braid/parser";
+import {
+  type AggregateSite,
+  ANY,
+  aggregateRule,
+  BOOLEAN,
+  type CallSite,
+  castRule,
+  DATE,
+  DECIMAL,
+  DOUBLE,
+  EXACT,
+  FLOATS,
+  INTEGERS,
+  MOMENTS,
+  merge,
+  NUMBERS,
+  rule,
+  SIGNED,
+  STANDARD_WINDOWS,
+  TEXT,
+  type Term,
+  type Translation,
+  type Translations,
+} from "@braid/planner";
+import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/dates.js";
+import { averages, EXACT_ROUNDING, exactToDouble, type NumberStyle, roundDouble, withinRange } from "../sql/numbers.js";
+import { skippingNulls } from "../sql/text.js";
+
+const numbers: NumberStyle = {
+  double: (sql) => `(${sql} + 0e0)`,
+  truncate: (sql) => `TRUNCATE(${sql}, 0)`,
+  subtractsFromFrames: true,
+  sum: (term, site) => site.apply("SUM", term.sql),
+};
+
+/** The server computes in 64 bits. Scaled up by this, a narrower result overflows exactly where DuckDB's does. */
+const HEADROOM: Partial<Record<TypeId, bigint>> = { TINYINT: 1n << 56n, SMALLINT: 1n << 48n, INTEGER: 1n << 32n };
+
+function isUnsigned(type: SqlType): boolean {
+  return type.id.startsWith("U");
+}
+
+function checked(sql: string, { type }: CallSite): string | undefined {
+  const headroom = HEADROOM[type.id];
+  return isUnsigned(type) || type.id === "FLOAT"
+    ? undefined
+    : headroom
+      ? `(${sql} * ${headroom} DIV ${headroom})`
+      : sql;
+}
+
+function arithmetic(operator: string): Translation {
+  return rule([NUMBERS, NUMBERS], ([a, b], site) => {
+    if (!isUnsigned(site.type)) return checked(`(${a} ${operator} ${b})`, site);
+    const sql = `(CAST(${a} AS DECIMAL(20,0)) ${operator} ${b})`;
+    return site.onlyIf(withinRange(sql, site.type), `CAST(${sql} AS UNSIGNED)`);
+  });
+}
+
+/** CAST keeps to the type's range with only a warning, so the range is checked first. */
+function castExact(term: Term, site: CallSite): string {
+  const { type } = site;
+  const target =
+    type.id === "DECIMAL"
+      ? `DECIMAL(${type.precision},${type.scale})`
+      : type.id === "HUGEINT"
+        ? "DECIMAL(39,0)"
+        : isUnsigned(type)
+          ? "UNSIGNED"
+          : "SIGNED";
+  if (holdsEveryValue(type, term.type))
+    return SIGNED.includes(type.id) && SIGNED.includes(term.type.id) ? term.sql : `CAST(${term} AS ${target})`;
+  const rounded = scaleOf(term.type) > scaleOf(type) ? `ROUND(${term}, ${scaleOf(type)})` : term.sql;
+  return site.onlyIf(withinRange(rounded, type), `CAST(${rounded} AS ${target})`);
+}
+
+const casts: Translation[] = [
+  castRule(EXACT, EXACT, castExact),
+  castRule(EXACT, DOUBLE, (term, site) => exactToDouble(term, site, numbers)),
+  castRule(FLOATS, DOUBLE, (term) => term.sql),
+  castRule(FLOATS, SIGNED, (term, site) => {
+    const limit = formatDecimal((unscaledRange(site.type)[1] * 99n) / 100n, 0);
+    return site.onlyIf(`ABS(${term}) < ${limit}`, `CAST(ROUND(${term}) AS SIGNED)`);
+  }),
+  castRule(BOOLEAN, SIGNED, (term) => term.sql),
+  castRule(NUMBERS, BOOLEAN, (term) => `(${term} <> 0)`),
+  castRule(INTEGERS, TEXT, (term) => `CAST(${term} + 0 AS CHAR)`),
+  castRule(DATE, TEXT, (term) => `CAST(${term} AS CHAR)`),
+  castRule(DECIMAL, TEXT, (term) => {
+    const { type } = term;
+    return type.id === "DECIMAL" && type.precision > type.scale
+      ? `CAST(CAST(${term} AS DECIMAL(${type.precision},${type.scale})) AS CHAR)`
+      : undefined;
+  }),
+  castRule(MOMENTS, MOMENTS, (term, site) =>
+    needsZoneRules(site, term) ? undefined : `CAST(${term} AS ${site.type.id === "DATE" ? "DATE" : "DATETIME(6)"})`,
+  ),
+];
+
+const PARTS: Readonly<Record<DatePart, (moment: string) => string>> = {
+  year: (m) => `YEAR(${m})`,
+  quarter: (m) => `QUARTER(${m})`,
+  month: (m) => `MONTH(${m})`,
+  week: (m) => `WEEK(${m}, 3)`,
+  day: (m) => `DAYOFMONTH(${m})`,
+  dayofweek: (m) => `(DAYOFWEEK(${m}) - 1)`,
+  isodow: (m) => `(WEEKDAY(${m}) + 1)`,
+  dayofyear: (m) => `DAYOFYEAR(${m})`,
+  hour: (m) => `HOUR(${m})`,
+  minute: (m) => `MINUTE(${m})`,
+  second: (m) => `SECOND(${m})`,
+};
+
+const STARTS: Partial<Record<DatePart, (moment: string) => string>> = {
+  year: (m) => `DATE_FORMAT(${m}, '%Y-01-01')`,
+  quarter: (m) => `CAST(DATE_FORMAT(${m}, '%Y-01-01') AS DATE) + INTERVAL (QUARTER(${m}) - 1) QUARTER`,
+  month: (m) => `DATE_FORMAT(${m}, '%Y-%m-01')`,
+  week: (m) => `CAST(${m} AS DATE) - INTERVAL WEEKDAY(${m}) DAY`,
+  day: (m) => `CAST(${m} AS DATE)`,
+  hour: (m) => `DATE_FORMAT(${m}, '%Y-%m-%d %H:00:00')`,
+  minute: (m) => `DATE_FORMAT(${m}, '%Y-%m-%d %H:%i:00')`,
+  second: (m) => `DATE_FORMAT(${m}, '%Y-%m-%d %H:%i:%s')`,
+};
+
+/** Outside the years 1 to 9999 the server's arithmetic gives NULL or a zero year. */
+function withinCalendar(sql: string, operands: readonly string[], site: CallSite): string {
+  const isNull = operands.map((operand) => `${operand} IS NULL`).join(" OR ");
+  return site.onlyIf(`COALESCE(YEAR(${sql}) > 0, ${isNull})`, sql);
+}
+
+const calendar: Calendar = {
+  part: (part, moment) => `CAST(${PARTS[part](moment.sql)} AS SIGNED)`,
+  truncate: (part, moment) => {
+    const start = STARTS[part]?.(moment.sql);
+    return start && `CAST(${start} AS DATETIME(6))`;
+  },
+  addDays: (date, days, site) => withinCalendar(`(${date} + INTERVAL ${days} DAY)`, [date.sql, days], site),
+  addInterval: (moment, { months, days, micros }, site) => {
+    const steps = Object.entries({ MONTH: months, DAY: days, MICROSECOND: micros }).filter(
+      ([, count]) => Number(count) !== 0,
+    );
+    const sum = steps.map(([unit, count]) => ` + INTERVAL ${count} ${unit}`).join("");
+    return withinCalendar(`(CAST(${moment} AS DATETIME(6))${sum})`, [moment.sql], site);
+  },
+  daysBetween: (from, to) => `DATEDIFF(${to}, ${from})`,
+  dateOf: (timestamp) => `CAST(${timestamp} AS DATE)`,
+};
+
+function whole(write: (sql: string) => string): Translation[] {
+  return [
+    rule([DECIMAL], ([a]) => `CAST(${write(a.sql)} AS DECIMAL(38,0))`),
+    rule([DOUBLE], ([a]) => numbers.double(write(a.sql))),
+  ];
+}
+
+export const FUNCTIONS: Translations = merge(dateFunctions(calendar), EXACT_ROUNDING, {
+  cast: casts,
+  "+": [arithmetic("+")],
+  "*": [arithmetic("*")],
+  "-": [
+    arithmetic("-"),
+    rule([NUMBERS], ([a], site) => checked(a.type.id === "DOUBLE" ? `(- ${a})` : `(0 - ${a})`, site)),
+  ],
+  "/": [rule([DOUBLE, DOUBLE], ([a, b]) => `(${a} / NULLIF(${b}, 0))`)],
+  "//": [rule([SIGNED, SIGNED], ([a, b], site) => checked(`(${a} DIV NULLIF(${b}, 0))`, site))],
+  "%": [rule([EXACT, EXACT], ([a, b]) => `(${a} % NULLIF(${b}, 0))`)],
+  abs: [rule([NUMBERS], ([a], site) => checked(`ABS(${a})`, site))],
+  sign: [rule([NUMBERS], ([a]) => `SIGN(${a})`)],
+  floor: whole((sql) => `FLOOR(${sql})`),
+  ceil: whole((sql) => `CEILING(${sql})`),
+  trunc: whole(numbers.truncate),
+  round: roundDouble(numbers),
+  sqrt: [rule([DOUBLE], ([a], site) => site.onlyIf(`${a} >= 0`, `SQRT(${a})`))],
+  greatest: skippingNulls("GREATEST"),
+  least: skippingNulls("LEAST"),
+});
+
+function spread(name: string): Translation<AggregateSite>[] {
+  return [
+    aggregateRule([NUMBERS], ([a], site) =>
+      site.windowed || site.distinct ? undefined : site.apply(name, numbers.double(a.sql)),
+    ),
+  ];
+}
+
+export const AGGREGATES: Translations<AggregateSite> = merge(STANDARD_WINDOWS, {
+  sum: [
+    aggregateRule([EXACT], ([a], site) => site.apply("SUM", a.sql)),
+    aggregateRule([FLOATS], ([a], site) => (site.sliding ? undefined : site.apply("SUM", a.sql))),
+  ],
+  avg: averages(numbers),
+  min: [aggregateRule([ANY], ([a], site) => site.apply("MIN", a.sql))],
+  max: [aggregateRule([ANY], ([a], site) => site.apply("MAX", a.sql))],
+  bool_and: [aggregateRule([BOOLEAN], ([a], site) => site.apply("MIN", a.sql))],
+  bool_or: [aggregateRule([BOOLEAN], ([a], site) => site.apply("MAX", a.sql))],
+  stddev_samp: spread("STDDEV_SAMP"),
+  stddev_pop: spread("STDDEV_POP"),
+  var_samp: spread("VAR_SAMP"),
+  var_pop: spread("VAR_POP"),
+});

@@ -1,0 +1,56 @@
+/** What a server's version decides. */
+export interface Server {
+  readonly isMariaDb: boolean;
+  /** Compares by code point and counts trailing blanks. Older servers have none. */
+  readonly exactCollation: string | undefined;
+  readonly setOperations: readonly string[];
+  readonly correlatedDerivedTables: boolean;
+}
+
+function atLeast(version: readonly number[], ...wanted: number[]): boolean {
+  const differing = wanted.findIndex((part, index) => part !== version[index]);
+  return differing < 0 || (version[differing] ?? 0) > (wanted[differing] ?? 0);
+}
+
+export function serverOf(versionText: string): Server {
+  const isMariaDb = /mariadb/i.test(versionText);
+  const version = versionText
+    .replace(/^5\.5\.5-/, "")
+    .split(/[.-]/)
+    .map(Number);
+  const since = (mariaDb: number[], mySql: number[]): boolean => atLeast(version, ...(isMariaDb ? mariaDb : mySql));
+  const collation = isMariaDb ? "utf8mb4_nopad_bin" : "utf8mb4_0900_bin";
+  return {
+    isMariaDb,
+    exactCollation: since([10, 2, 2], [8, 0, 17]) ? collation : undefined,
+    setOperations: [
+      "UNION",
+      "UNION ALL",
+      ...(since([10, 3], [8, 0, 31]) ? ["INTERSECT", "EXCEPT"] : []),
+      ...(since([10, 5], [8, 0, 31]) ? ["INTERSECT ALL", "EXCEPT ALL"] : []),
+    ],
+    correlatedDerivedTables: !isMariaDb && atLeast(version, 8, 0, 14),
+  };
+}
+
+/** The server sorts on this many bytes of a value, at up to four a character. */
+const SORTED_BYTES = 16_384;
+export const SORTED_CHARACTERS = 4000;
+
+export function sessionSetup({ isMariaDb, exactCollation }: Server): string {
+  const settings = [
+    `NAMES utf8mb4 COLLATE ${exactCollation ?? "utf8mb4_bin"}`,
+    "time_zone = '+00:00'",
+    "sql_mode = 'NO_BACKSLASH_ESCAPES,STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION'",
+    "autocommit = 1",
+    "sql_auto_is_null = 0",
+    "sql_select_limit = 18446744073709551615",
+    `max_sort_length = ${SORTED_BYTES}`,
+    "sort_buffer_size = GREATEST(@@sort_buffer_size, 4194304)",
+    // A slow reader holds the server back for as long as it likes.
+    "net_write_timeout = 86400",
+    // The subquery cache looks its arguments up under their columns' own collations, so 'a' would answer for 'A'.
+    ...(isMariaDb ? ["optimizer_switch = 'subquery_cache=off'"] : []),
+  ];
+  return `SET ${settings.join(", ")}`;
+}

@@ -1,0 +1,121 @@
+import { at } from "@braid/parser";
+import type { DescribeRequest, TableName } from "../connector.js";
+import { numberOrUndefined, rowsOfTable } from "../sql/catalog-rows.js";
+import type { CatalogTable, Connection } from "../sql/driver.js";
+import type { PostgresConnection } from "./connection.js";
+import { storedColumn } from "./types.js";
+
+export const PAGE_BYTES = 8192;
+const GUESSED_ROW_OVERHEAD = 28;
+const GUESSED_COLUMN_BYTES = 8;
+const RELATION_KINDS = "('r', 'p', 'v', 'm', 'f')";
+
+/** A literal that means the same whatever `standard_conforming_strings` is. */
+export function textLiteral(text: string): string {
+  const quoted = `'${text.replaceAll("'", "''")}'`;
+  return text.includes("\\") ? `E${quoted.replaceAll("\\", "\\\\")}` : quoted;
+}
+
+export const DATABASES_SQL = "SELECT nspname FROM pg_namespace WHERE nspname !~ '^pg_(toast|temp)'";
+
+export function tablesSql(database: string): string {
+  return `SELECT relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+    WHERE nspname = ${textLiteral(database)} AND relkind IN ${RELATION_KINDS}`;
+}
+
+/** Prepared once a connection, since planning it takes longer than running it. */
+export const PREPARE_DESCRIBE = `PREPARE braid_describe(name[], text) AS
+  SELECT n.nspname, c.relname, c.relkind, c.reltuples, c.relpages,
+    (SELECT pg_relation_size(c.oid) WHERE c.relkind IN ('r', 'm')),
+    a.attname, CASE WHEN e.typnamespace = 11 THEN e.typname ELSE '' END, e.oid <> base.oid, base.modifier,
+    format_type(a.atttypid, NULL), a.attnotnull AND c.relkind <> 'f',
+    (SELECT collname FROM pg_collation WHERE oid = a.attcollation AND collname <> 'default'),
+    (SELECT max(n_distinct) FROM pg_stats s WHERE s.schemaname = n.nspname AND s.tablename = c.relname AND s.attname = a.attname),
+    (SELECT array_position(i.indkey::int2[], a.attnum) FROM pg_index i WHERE i.indrelid = c.oid AND i.indisprimary
+      AND a.attnum = ANY ((i.indkey::int2[])[0:i.indnkeyatts - 1]))
+  FROM pg_class c
+  JOIN pg_namespace n ON n.oid = c.relnamespace
+  JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped
+  CROSS JOIN LATERAL (
+    WITH RECURSIVE chain(oid, modifier, depth) AS (
+      SELECT a.atttypid, a.atttypmod, 0
+      UNION ALL SELECT t.typbasetype, t.typtypmod, depth + 1 FROM chain JOIN pg_type t ON t.oid = chain.oid AND t.typtype = 'd')
+    SELECT oid, modifier FROM chain ORDER BY depth DESC LIMIT 1) base
+  JOIN pg_type b ON b.oid = base.oid
+  JOIN pg_type e ON e.oid = CASE WHEN b.typcategory = 'A' AND b.typname LIKE '\\_%' THEN b.typelem ELSE b.oid END
+  WHERE c.relname = ANY ($1) AND lower(n.nspname::text COLLATE "default") = lower($2) AND c.relkind IN ${RELATION_KINDS}
+  ORDER BY c.oid, a.attnum`;
+
+export interface PostgresTable extends CatalogTable {
+  /** An ordinary table, whose rows can be split by where they are stored. */
+  readonly isHeap: boolean;
+}
+
+async function describeNamed(
+  connection: Connection,
+  name: TableName,
+  spellings: string,
+  request: DescribeRequest,
+): Promise<PostgresTable | undefined> {
+  const found = await connection.query(`EXECUTE braid_describe(${spellings}, ${textLiteral(name.database)})`);
+  const rows = rowsOfTable(
+    found.map(([database, table, ...rest]) => ({ database: database ?? "", table: table ?? "", rest })),
+    name,
+  );
+  if (rows.length === 0) return undefined;
+  const {
+    database,
+    table,
+    rest: [kind, tuples, pages, size],
+  } = at(rows, 0);
+  const bytes = numberOrUndefined(size);
+  // Statistics are scaled to the table's present size, as the server's own planner does.
+  const bytesPerRow =
+    Number(tuples) > 0 && Number(pages) > 0
+      ? (Number(pages) * PAGE_BYTES) / Number(tuples)
+      : GUESSED_ROW_OVERHEAD + GUESSED_COLUMN_BYTES * rows.length;
+  const count = bytes !== undefined ? bytes / bytesPerRow : Number(tuples) > 0 ? Number(tuples) : undefined;
+  const keyed = rows
+    .filter(({ rest }) => rest[12] !== null)
+    .toSorted((a, b) => Number(a.rest[12]) - Number(b.rest[12]));
+  const primaryKey = keyed.map(({ rest }) => rest[4] ?? "");
+  const columns = rows.map(
+    ({ rest: [, , , , column, base, isArray, modifier, declared, notNull, collation, kinds] }) => {
+      const share = primaryKey.length === 1 && primaryKey[0] === column ? -1 : numberOrUndefined(kinds) || undefined;
+      const catalog = {
+        name: column ?? "",
+        base: base ?? "",
+        isArray: isArray === "t",
+        modifier: Number(modifier),
+        declared: declared ?? "",
+        nullable: notNull !== "t",
+        collation: collation ?? undefined,
+        distinct: share === undefined || share > 0 ? share : count && -share * count,
+      };
+      return storedColumn(catalog, request.textColumns.has(catalog.name.toLowerCase()));
+    },
+  );
+  // Before version 14 a range of pages costs a scan of the whole table.
+  const isHeap = (kind === "r" || kind === "m") && (connection as PostgresConnection).version >= 140_000;
+  return { name: { database, table }, columns, rows: count, bytes, primaryKey, isHeap, splitsConsistently: true };
+}
+
+export async function describe(
+  connection: Connection,
+  name: TableName,
+  request: DescribeRequest,
+): Promise<PostgresTable | undefined> {
+  const exact = await describeNamed(connection, name, `ARRAY[${textLiteral(name.table)}]::name[]`, request);
+  if (exact?.name.table === name.table) return exact;
+  // Only the exact name can use the catalog's index.
+  const alike = await connection.query(
+    `SELECT DISTINCT relname FROM pg_class WHERE lower(relname::text COLLATE "default") = lower(${textLiteral(name.table)})`,
+  );
+  if (alike.length === 0) return undefined;
+  return describeNamed(
+    connection,
+    name,
+    `ARRAY[${alike.map(([each]) => textLiteral(each ?? "")).join(", ")}]::name[]`,
+    request,
+  );
+}

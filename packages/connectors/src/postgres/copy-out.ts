@@ -1,0 +1,80 @@
+import type { Duplex } from "node:stream";
+import { at } from "@braid/parser";
+import type { Client, Submittable } from "pg";
+import type { StreamRequest } from "../sql/driver.js";
+import { PacketReader } from "../sql/packet-reader.js";
+import { RowCollector } from "../sql/row-collector.js";
+import { columnDecoder } from "./decoders.js";
+
+const MESSAGE_HEADER = 5;
+/** The signature, flags and extension length that start the first row's message. */
+const COPY_HEADER = 19;
+const COPY_DATA = "d".charCodeAt(0);
+/** CopyOutResponse, NoticeResponse, ParameterStatus and NotificationResponse. */
+const IGNORED = [..."HNSA"].map((tag) => tag.charCodeAt(0));
+
+interface Wire {
+  readonly stream: Duplex;
+  query(sql: string): void;
+}
+
+/**
+ * Runs a binary COPY. `pg` would make an object of every row, so the socket is borrowed from its parser until
+ * the rows end, and handed back for the closing messages or the error.
+ */
+export function copyOut(client: Client, request: StreamRequest, system: string): Promise<void> {
+  const rows = new RowCollector(request, system, (builder, index) =>
+    columnDecoder(builder, at(request.columns, index).type),
+  );
+  const sizeAt = (view: DataView, position: number): number => 1 + view.getInt32(position + 1);
+  let skipped = COPY_HEADER;
+  const reader = new PacketReader(MESSAGE_HEADER, sizeAt, (view) => {
+    let position = 0;
+    while (position + MESSAGE_HEADER <= view.byteLength) {
+      const end = position + sizeAt(view, position);
+      const tag = view.getUint8(position);
+      if (end > view.byteLength || (tag !== COPY_DATA && !IGNORED.includes(tag))) break;
+      if (tag === COPY_DATA) {
+        const start = position + MESSAGE_HEADER + skipped;
+        skipped = 0;
+        // A row starts with its number of cells; -1 ends the data.
+        if (view.getInt16(start) >= 0) rows.add(view, start + 2);
+      }
+      position = end;
+    }
+    rows.decode(view);
+    return position;
+  });
+
+  return new Promise((resolve, reject) => {
+    const submit = (connection: Wire): void => {
+      const { stream } = connection;
+      const parser = at(stream.listeners("data"), 0) as (chunk: Buffer) => void;
+      const onData = (chunk: Buffer): void => {
+        try {
+          request.onBytes(chunk.length);
+          const rest = reader.push(chunk);
+          if (rest) {
+            stream.off("data", onData).on("data", parser);
+            parser(rest);
+            return;
+          }
+          const waiting = rows.takeBackPressure();
+          if (waiting) stream.pause();
+          waiting?.then(() => stream.resume(), reject);
+        } catch (error) {
+          stream.off("data", onData).pause();
+          reject(error);
+        }
+      };
+      stream.on("data", onData).off("data", parser);
+      connection.query(`COPY (${request.sql}) TO STDOUT (FORMAT binary)`);
+    };
+    client.query({
+      submit,
+      handleCommandComplete: () => undefined,
+      handleError: reject,
+      handleReadyForQuery: () => rows.finish().then(resolve, reject),
+    } as unknown as Submittable);
+  });
+}

@@ -1,0 +1,90 @@
+import { findByName, quoteIdentifier, quoteString, sameName } from "@braid/parser";
+import type { DescribeRequest, TableName } from "../connector.js";
+import type { CatalogTable, Connection } from "../sql/driver.js";
+import { isUntyped, storedColumn } from "./types.js";
+
+const SNIFFED_ROWS = 1000;
+const GUESSED_COLUMN_BYTES = 10;
+const TABLES = "FROM sqlite_schema WHERE type IN ('table', 'view')";
+
+export const DATABASES_SQL = "SELECT 'main'";
+export const TABLES_SQL = `SELECT name ${TABLES} AND name NOT LIKE 'sqlite!_%' ESCAPE '!'`;
+
+export interface SqliteTable extends CatalogTable {
+  readonly rowIds: readonly [bigint, bigint] | undefined;
+}
+
+async function storageClasses(connection: Connection, table: string, column: string): Promise<string[]> {
+  const name = quoteIdentifier(column);
+  const rows = await connection.query(
+    `SELECT DISTINCT typeof(${name}) FROM (SELECT ${name} FROM ${table} WHERE ${name} IS NOT NULL LIMIT ${SNIFFED_ROWS})`,
+  );
+  return rows.map(([each]) => each ?? "");
+}
+
+export async function describe(
+  connection: Connection,
+  wanted: TableName,
+  request: DescribeRequest,
+): Promise<SqliteTable | undefined> {
+  if (!sameName(wanted.database, "main")) return undefined;
+  const tables = await connection.query(`SELECT name, type, sql, (SELECT encoding FROM pragma_encoding) ${TABLES}`);
+  const [table, kind, definition, encoding] = findByName(wanted.table, tables, ([name]) => name ?? "") ?? [];
+  if (!table) return undefined;
+  const sql = `main.${quoteIdentifier(table)}`;
+  const described = await connection.query(
+    `SELECT name, type, "notnull", pk FROM pragma_table_xinfo(${quoteString(table)}) WHERE hidden <> 1`,
+  );
+  const primaryKey = described
+    .filter(([, , , key]) => key !== "0")
+    .toSorted((a, b) => Number(a[3]) - Number(b[3]))
+    .map(([name]) => name ?? "");
+
+  const hasRowIds =
+    kind === "table" &&
+    !/without\s+rowid|^create\s+virtual/i.test(definition ?? "") &&
+    !described.some(([name]) => sameName(name ?? "", "_rowid_"));
+  const [[first, last] = []] = hasRowIds
+    ? await connection.query(`SELECT (SELECT min(_rowid_) FROM ${sql}), (SELECT max(_rowid_) FROM ${sql})`)
+    : [];
+  const rowIds = first && last ? ([BigInt(first), BigInt(last)] as const) : undefined;
+  // Row ids are dense unless they are the table's own key, and then only the file's size bounds their count.
+  const [[fileBytes, journal] = []] = await connection.query(
+    "SELECT page_count * page_size, journal_mode FROM pragma_page_count, pragma_page_size, pragma_journal_mode",
+  );
+  const most = Number(fileBytes) / (4 + 2 * described.length);
+  const rows =
+    kind !== "table"
+      ? undefined
+      : hasRowIds
+        ? Math.min(most, rowIds ? Number(rowIds[1] - rowIds[0]) + 1 : 0)
+        : most / 4;
+
+  const columns = [];
+  for (const [column, type, notNull] of described) {
+    const [name, declared] = [column ?? "", type ?? ""];
+    // A view's computed columns are reported as BLOB.
+    const untyped = isUntyped(declared) || (kind === "view" && declared === "BLOB");
+    const seen = untyped ? await storageClasses(connection, sql, name) : [];
+    const mayCollate = kind === "view" || /collate/i.test(definition ?? "");
+    const stored = storedColumn(
+      { name, declared: untyped ? "" : declared, nullable: notNull === "0", mayCollate, seen },
+      request.textColumns.has(name.toLowerCase()),
+    );
+    const opaque =
+      encoding !== "UTF-8" && stored.type.id === "VARCHAR"
+        ? "the file is in UTF-16, which sorts differently"
+        : undefined;
+    columns.push({ ...stored, opaque, distinct: primaryKey.length === 1 && primaryKey[0] === name ? rows : undefined });
+  }
+  const bytes = rows === undefined ? undefined : rows * columns.length * GUESSED_COLUMN_BYTES;
+  return {
+    name: { database: "main", table },
+    columns,
+    rows,
+    bytes,
+    primaryKey,
+    rowIds,
+    splitsConsistently: journal !== "wal",
+  };
+}

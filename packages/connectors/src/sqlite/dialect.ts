@@ -1,0 +1,120 @@
+import { at, isExactNumber, parseDecimal, quoteIdentifier, quoteString, scaleOf } from "@braid/parser";
+import {
+  ANY,
+  aggregateRule,
+  BOOLEAN,
+  comparisons,
+  type Dialect,
+  DOUBLE,
+  EXACT,
+  type Literal,
+  LOGIC,
+  MOMENTS,
+  merge,
+  ORDER_OPERATORS,
+  type PlainComparison,
+  STANDARD_WINDOWS,
+  standardLimit,
+  storedOperands,
+  TEXT,
+  type Term,
+} from "@braid/planner";
+import { fixedWidthTimestamp, formatDate, parseMoment } from "../columns/calendar.js";
+import { parseFloating, signed } from "../sql/numbers.js";
+import { FUNCTIONS } from "./functions.js";
+import { atScale, GREATEST_INTEGER, NUMBER_AGGREGATES, NUMBER_FUNCTIONS } from "./numbers.js";
+
+const SUPPORTED = [...EXACT, ...DOUBLE, ...MOMENTS, ...TEXT, ...BOOLEAN, "NULL"];
+const MOST_SCALE = 15;
+const MICROS_PER_DAY = 86_400_000_000n;
+
+function literal({ type, text }: Literal): string | undefined {
+  if (text === null) return "NULL";
+  if (isExactNumber(type)) {
+    const value = parseDecimal(text, scaleOf(type));
+    return value !== undefined && value <= GREATEST_INTEGER && value >= -GREATEST_INTEGER
+      ? signed(String(value))
+      : undefined;
+  }
+  if (type.id === "DOUBLE") {
+    const value = parseFloating(text, type);
+    // SQLite does not always read a fraction as the nearest double.
+    return Number.isSafeInteger(value)
+      ? signed(`${value}.0`)
+      : Number.isFinite(value)
+        ? `braid_double('${value}')`
+        : undefined;
+  }
+  if (type.id === "BOOLEAN") return text === "true" ? "1" : "0";
+  if (type.id === "VARCHAR") return text.includes("\0") ? undefined : quoteString(text);
+  const timestamp = fixedWidthTimestamp(text);
+  return timestamp && quoteString(type.id === "DATE" ? text : timestamp);
+}
+
+/** A bound a little outside a constant, which holds whatever rounding or time zone the stored value has. */
+function looseBound({ type, constant }: Term, direction: 1 | -1): string | undefined {
+  if (constant === undefined) return undefined;
+  if (isExactNumber(type))
+    return Math.abs(Number(constant)) < 1e14 ? signed(String(Math.trunc(Number(constant)) + 2 * direction)) : undefined;
+  const micros = parseMoment(constant);
+  const day = micros === undefined ? "" : formatDate(Number(micros / MICROS_PER_DAY) + 3 * direction);
+  return /^\d{4}-\d\d-\d\d$/.test(day) ? `'${day}'` : undefined;
+}
+
+function plain(terms: readonly Term[], operator: string): PlainComparison | undefined {
+  const { stored } = at(terms, 0).facts;
+  if (!stored?.column.value) return undefined;
+  if (!ORDER_OPERATORS.includes(operator)) {
+    const operands = terms.every(({ facts }) => facts.literal ?? facts.stored?.column.nativeType === "text")
+      ? storedOperands(terms)
+      : undefined;
+    return operands && { operands, exact: false };
+  }
+  const converted = stored.column.type.id === "DECIMAL" || stored.column.type.id.startsWith("TIMESTAMP");
+  const bound = converted ? looseBound(at(terms, 1), operator.startsWith("<") ? 1 : -1) : undefined;
+  return bound === undefined ? undefined : { operands: [stored.raw, bound], exact: false };
+}
+
+const compare = comparisons({
+  operands: (terms, _, site) => {
+    const scale = terms.reduce((most, { type }) => Math.max(most, scaleOf(type)), 0);
+    return terms.map((term) => (scale > 0 ? atScale(term, scale, site) : term.sql));
+  },
+  plain,
+  notDistinct: (a, b) => `(${a} IS ${b})`,
+});
+
+export const sqliteDialect: Dialect = {
+  name: "SQLite",
+  features: {
+    fullJoin: "any",
+    groupingSets: false,
+    setOperations: ["UNION", "UNION ALL", "INTERSECT", "EXCEPT"],
+    correlatedDerivedTables: true,
+    quantifiedComparisons: false,
+    checksScalarSubqueries: false,
+    nullsSort: "low",
+    nullOrderClause: true,
+    frameUnits: ["ROWS", "RANGE", "GROUPS"],
+    frameExclusion: true,
+    noTable: undefined,
+    maxSqlLength: 64 << 20,
+  },
+  functions: merge(LOGIC, compare, NUMBER_FUNCTIONS, FUNCTIONS),
+  aggregates: merge(STANDARD_WINDOWS, NUMBER_AGGREGATES, {
+    min: [aggregateRule([ANY], ([a], site) => site.apply("min", a.sql))],
+    max: [aggregateRule([ANY], ([a], site) => site.apply("max", a.sql))],
+    bool_and: [aggregateRule([BOOLEAN], ([a], site) => site.apply("min", a.sql))],
+    bool_or: [aggregateRule([BOOLEAN], ([a], site) => site.apply("max", a.sql))],
+    percent_rank: [aggregateRule([], (_, site) => site.apply("percent_rank", ""))],
+    cume_dist: [aggregateRule([], (_, site) => site.apply("cume_dist", ""))],
+  }),
+  quote: quoteIdentifier,
+  supports: (type) => SUPPORTED.includes(type.id) && !type.id.startsWith("U") && scaleOf(type) <= MOST_SCALE,
+  literal,
+  sortable: (term) => term.sql,
+  groupable: (term) => [term.sql],
+  output: (term) => term.sql,
+  limit: (count, offset) => standardLimit(count ?? -1n, offset),
+  giveUpUnless: (condition) => `CASE ${condition} WHEN 0 THEN braid_give_up() WHEN 1 THEN 1 END`,
+};

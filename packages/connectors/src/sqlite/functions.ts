@@ -1,0 +1,142 @@
+import { quoteString } from "@braid/parser";
+import {
+  type CallSite,
+  castRule,
+  DATE,
+  INTEGERS,
+  MOMENTS,
+  merge,
+  rule,
+  TEXT,
+  type Term,
+  type Translation,
+  type Translations,
+  variadic,
+} from "@braid/planner";
+import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/dates.js";
+import { type LetterCase, SPACES } from "../sql/letter-case.js";
+import { ANY_TEXT, ONE_CHARACTER, type Pattern, patterns } from "../sql/like.js";
+import { skippingNulls, substrings } from "../sql/text.js";
+
+/** A date is `YYYY-MM-DD` and a timestamp `YYYY-MM-DD HH:MM:SS.ffffff`, so that both sort as text. */
+const MIDNIGHT = "0000-01-01 00:00:00.000000";
+const PREFIX_LENGTHS: Partial<Record<DatePart, number>> = {
+  year: 4,
+  month: 7,
+  day: 10,
+  hour: 13,
+  minute: 16,
+  second: 19,
+};
+const FORMATS: Partial<Record<DatePart, string>> = { week: "%V", dayofweek: "%w", isodow: "%u", dayofyear: "%j" };
+
+function asTimestamp(moment: Term): string {
+  return moment.type.id === "DATE" ? `(${moment} || '${MIDNIGHT.slice(10)}')` : moment.sql;
+}
+
+function dateOf(moment: Term): string {
+  return moment.type.id === "DATE" ? moment.sql : `substr(${moment}, 1, 10)`;
+}
+
+/** Outside the years 1 to 9999 SQLite's arithmetic gives NULL or text that does not sort. */
+function withinCalendar(sql: string, operands: readonly string[], site: CallSite): string {
+  return site.onlyIf(
+    `coalesce(${sql} >= '0001', ${operands.map((operand) => `${operand} IS NULL`).join(" OR ")})`,
+    sql,
+  );
+}
+
+const calendar: Calendar = {
+  part: (part, moment, site) => {
+    if (part === "quarter") return `((${calendar.part("month", moment, site)} + 2) / 3)`;
+    const end = PREFIX_LENGTHS[part];
+    if (end === undefined) return `CAST(strftime('${FORMATS[part]}', ${dateOf(moment)}) AS INTEGER)`;
+    return `CAST(substr(${end > 10 ? asTimestamp(moment) : moment}, ${part === "year" ? "1, 4" : `${end - 1}, 2`}) AS INTEGER)`;
+  },
+  truncate: (part, moment) => {
+    const end = PREFIX_LENGTHS[part];
+    if (end !== undefined)
+      return `(substr(${end > 10 ? asTimestamp(moment) : moment}, 1, ${end}) || '${MIDNIGHT.slice(end)}')`;
+    const date = dateOf(moment);
+    if (part === "week") return `(date(${date}, (1 - strftime('%u', ${date})) || ' days') || '${MIDNIGHT.slice(10)}')`;
+    if (part !== "quarter") return undefined;
+    return `(substr(${date}, 1, 5) || printf('%02d', (substr(${date}, 6, 2) - 1) / 3 * 3 + 1) || '${MIDNIGHT.slice(7)}')`;
+  },
+  addDays: (date, days, site) => withinCalendar(`date(${date}, ${days} || ' days')`, [date.sql, days], site),
+  addInterval: (moment, { months, days, micros }, site) => {
+    if (micros % 1_000_000n !== 0n) return undefined;
+    const timestamp = asTimestamp(moment);
+    const steps = `'${months} months', 'floor', '${days} days', '${micros / 1_000_000n} seconds'`;
+    return withinCalendar(
+      `(datetime(substr(${timestamp}, 1, 19), ${steps}) || substr(${timestamp}, 20))`,
+      [moment.sql],
+      site,
+    );
+  },
+  daysBetween: (from, to) => `CAST(julianday(${to}) - julianday(${from}) AS INTEGER)`,
+  dateOf,
+};
+
+/** GLOB minds case, where SQLite's LIKE does not. */
+function globText(pattern: Pattern): string {
+  return pattern
+    .map((part) => (part === ANY_TEXT ? "*" : part === ONE_CHARACTER ? "?" : part.replace(/[*?[]/, "[$&]")))
+    .join("");
+}
+
+function convertCase(text: Term, to: LetterCase, site: CallSite): string {
+  return site.mayGiveUp(`braid_case(${text}, '${to}')`);
+}
+
+function trim(name: string): Translation[] {
+  return [
+    rule([TEXT], ([text]) => `${name}(${text}, '${SPACES}')`),
+    rule([TEXT, TEXT], ([text, characters]) => `${name}(${text}, ${characters})`),
+  ];
+}
+
+export const FUNCTIONS: Translations = merge(
+  dateFunctions(calendar),
+  patterns({
+    match: (subject, pattern, term) => {
+      const stored = term?.facts.stored;
+      return `(${stored?.column.nativeType === "text" ? stored.raw : subject} GLOB ${quoteString(globText(pattern))})`;
+    },
+    lower: (text, site) => convertCase(text, "lower", site),
+  }),
+  substrings((text, start, length) => `substr(${text}, ${start}${length === undefined ? "" : `, ${length}`})`),
+  {
+    cast: [
+      castRule(DATE, TEXT, (term) => `(${term} || '')`),
+      castRule(MOMENTS, MOMENTS, (term, site) =>
+        needsZoneRules(site, term) ? undefined : site.type.id === "DATE" ? dateOf(term) : asTimestamp(term),
+      ),
+    ],
+    "||": [rule([TEXT, TEXT], ([a, b]) => `(${a} || ${b})`)],
+    concat: [variadic(TEXT, (args) => `concat(${args.join(", ")})`)],
+    length: [rule([TEXT], ([text]) => `length(${text})`)],
+    strlen: [rule([TEXT], ([text]) => `octet_length(${text})`)],
+    right: [
+      rule([TEXT, INTEGERS], ([text, { smallInteger: count = 0 }]) =>
+        count > 0 ? `substr(${text}, -${count})` : undefined,
+      ),
+    ],
+    strpos: [rule([TEXT, TEXT], ([text, part]) => `instr(${text}, ${part})`)],
+    contains: [rule([TEXT, TEXT], ([text, part]) => `(instr(${text}, ${part}) > 0)`)],
+    starts_with: [rule([TEXT, TEXT], ([text, part]) => `(instr(${text}, ${part}) = 1)`)],
+    // With nothing to find, SQLite does not look at the replacement, even if it is NULL.
+    replace: [
+      rule(
+        [TEXT, TEXT, TEXT],
+        ([text, from, to]) => `CASE WHEN ${to} IS NOT NULL THEN replace(${text}, ${from}, ${to}) END`,
+      ),
+    ],
+    upper: [rule([TEXT], ([text], site) => convertCase(text, "upper", site))],
+    lower: [rule([TEXT], ([text], site) => convertCase(text, "lower", site))],
+    trim: trim("trim"),
+    ltrim: trim("ltrim"),
+    rtrim: trim("rtrim"),
+    greatest: skippingNulls("max"),
+    least: skippingNulls("min"),
+  },
+);
