@@ -1,0 +1,88 @@
+import { BraidError, didYouMean } from "@braid/parser";
+import { OPTIONS, type Option, type OptionName, type OptionValues } from "./option-table.js";
+
+export type Notify = (notice: string) => void;
+
+/** Options as a program or a config file gives them. */
+export type GivenOptions = Readonly<Record<string, string | number | bigint | boolean | readonly string[] | undefined>>;
+
+export interface Setting {
+  readonly text: string;
+  readonly value: unknown;
+}
+
+/** The options that one source gives, such as a system's entry in the config. */
+export type Layer = ReadonlyMap<OptionName, Setting>;
+
+const TABLE: Readonly<Record<OptionName, Option<unknown>>> = OPTIONS;
+const NAMES = Object.keys(OPTIONS) as OptionName[];
+
+function normalise(key: string): string {
+  return key.toLowerCase().replaceAll("_", "");
+}
+
+const SPELLINGS = new Map(
+  NAMES.flatMap((name) => [name, ...(TABLE[name].aliases ?? [])].map((spelling) => [spelling, name] as const)),
+);
+const BY_KEY = new Map([...SPELLINGS].map(([spelling, name]) => [normalise(spelling), name]));
+
+export function describeOption(name: OptionName): Option<unknown> {
+  return TABLE[name];
+}
+
+export function optionNames(): readonly OptionName[] {
+  return NAMES;
+}
+
+/** The option that a key names. Scripts for Gimel and Spark set many that mean nothing here, so those are only a notice. */
+export function findOption(key: string, notify: Notify): OptionName | undefined {
+  const name = BY_KEY.get(normalise(key));
+  if (name) return name;
+  const suggestion = didYouMean(key, SPELLINGS.keys());
+  if (!/^(spark|gimel)\./i.test(key)) throw new BraidError("UNKNOWN_OPTION", `Unknown option ${key}.${suggestion}`);
+  notify(`Braid has no option ${key}, so it has no effect.${suggestion}`);
+  return undefined;
+}
+
+export function parseSetting(name: OptionName, text: string, scope: "session" | "system" | "dataset"): Setting {
+  const { type, secret, sessionOnly } = TABLE[name];
+  if (sessionOnly && scope !== "session")
+    throw new BraidError(
+      "INVALID_OPTION",
+      `${name} holds for the whole session, so it cannot be set for one ${scope}.`,
+    );
+  const value = type.parse(text);
+  if (value === undefined)
+    throw new BraidError("INVALID_OPTION", `${name} must be ${type.expects}${secret ? "" : `, not "${text}"`}.`);
+  return { text, value };
+}
+
+export function entriesOf(given: GivenOptions = {}): [string, string][] {
+  return Object.entries(given).flatMap(([key, value]) => (value === undefined ? [] : [[key, String(value)]]));
+}
+
+/** The options in force for something, from its layers, lowest precedence first. */
+export class Options {
+  constructor(
+    private readonly layers: readonly Layer[],
+    /** The layers among them that are about one dataset alone. */
+    private readonly own: readonly Layer[] = [],
+  ) {}
+
+  get<Name extends OptionName>(name: Name): OptionValues[Name] {
+    return (this.source(name)?.get(name)?.value ?? TABLE[name].default) as OptionValues[Name];
+  }
+
+  isSet(name: OptionName): boolean {
+    return this.source(name) !== undefined;
+  }
+
+  /** Whether the value was given for this very dataset, so that it is an error if it does not suit it. */
+  isOwn(name: OptionName): boolean {
+    return this.own.some((layer) => layer === this.source(name));
+  }
+
+  private source(name: OptionName): Layer | undefined {
+    return this.layers.findLast((layer) => layer.has(name));
+  }
+}
