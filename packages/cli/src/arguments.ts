@@ -1,0 +1,65 @@
+import { extname } from "node:path";
+import { parseArgs } from "node:util";
+import { didYouMean, messageOf } from "@braid/parser";
+
+export const FORMATS = ["table", "csv", "json", "jsonl", "arrow", "parquet"] as const;
+export type Format = (typeof FORMATS)[number];
+
+export const USAGE = `Usage: braid [--config FILE] [-c SQL | -f FILE] [--format FORMAT] [-o FILE]
+
+  --config FILE      the systems (default: $BRAID_CONFIG, else ./braid.yaml)
+  -c, --command SQL  run this script
+  -f, --file FILE    run the script in this file
+  --format FORMAT    ${FORMATS.join(", ")} (default: by the extension of -o, else table)
+  -o, --output FILE  write the results to this file
+  -h, --help         show this text
+  -V, --version      show the version
+
+With no SQL, braid reads standard input, or prompts on a terminal.
+`;
+
+export class UsageError extends Error {}
+
+export interface Arguments {
+  readonly config: string | undefined;
+  readonly command: string | undefined;
+  readonly file: string | undefined;
+  readonly output: string | undefined;
+  readonly format: Format;
+  readonly help: boolean;
+  readonly version: boolean;
+}
+
+const OPTIONS = {
+  config: { type: "string" },
+  command: { type: "string", short: "c" },
+  file: { type: "string", short: "f" },
+  output: { type: "string", short: "o" },
+  format: { type: "string" },
+  help: { type: "boolean", short: "h", default: false },
+  version: { type: "boolean", short: "V", default: false },
+} as const;
+
+export function parseArguments(given: readonly string[]): Arguments {
+  // A script can start with a `--` comment, which would be taken for an option.
+  const args = given.flatMap((arg, index) =>
+    /^(-c|--command)$/.test(given[index - 1] ?? "")
+      ? [`--command=${arg}`]
+      : /^(-c|--command)$/.test(arg) && index < given.length - 1
+        ? []
+        : [arg],
+  );
+  let values: ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>["values"];
+  try {
+    values = parseArgs({ args, options: OPTIONS }).values;
+  } catch (error) {
+    throw new UsageError(messageOf(error));
+  }
+  const { config, command, file, output, help, version } = values;
+  if (command !== undefined && file !== undefined) throw new UsageError("Give either -c or -f, not both.");
+  const byName = (name: string): Format | undefined => FORMATS.find((each) => each === name.toLowerCase());
+  const format =
+    values.format === undefined ? (byName(extname(output ?? "").slice(1)) ?? "table") : byName(values.format);
+  if (!format) throw new UsageError(`Unknown format ${values.format}.${didYouMean(values.format ?? "", FORMATS)}`);
+  return { config, command, file, output, format, help, version };
+}

@@ -1,0 +1,69 @@
+import { readFile } from "node:fs/promises";
+import { buffer } from "node:stream/consumers";
+import { decodeText, Session } from "@braid/executor";
+import { messageOf } from "@braid/parser";
+import { type Arguments, parseArguments, USAGE, UsageError } from "./arguments.js";
+import { Destination, OutputClosed } from "./destination.js";
+import { report, reportError, runScript } from "./run-script.js";
+
+const EXIT = { success: 0, failure: 1, usage: 2, interrupted: 130 } as const;
+
+async function readScript({ command, file }: Arguments): Promise<string | undefined> {
+  if (command !== undefined) return command;
+  if (file === undefined || file === "-")
+    return process.stdin.isTTY ? undefined : decodeText(await buffer(process.stdin));
+  try {
+    return decodeText(await readFile(file));
+  } catch (error) {
+    throw new Error(`Cannot read ${file}: ${messageOf(error).replace(/^\w+: |, \w+( '.*)?$/g, "")}`);
+  }
+}
+
+async function runOnce(session: Session, script: string, { format, output }: Arguments): Promise<number> {
+  const destination = new Destination(output);
+  if (destination.isTerminal && (format === "arrow" || format === "parquet"))
+    throw new UsageError(`${format} is binary. Name a file with -o, or use a pipe.`);
+  const controller = new AbortController();
+  // A second signal finds no handler, and ends the process at once.
+  for (const name of ["SIGINT", "SIGTERM"] as const) process.once(name, () => controller.abort());
+  try {
+    await runScript(session, script, format, destination, controller.signal);
+    await destination.commit();
+    return EXIT.success;
+  } catch (error) {
+    await destination.discard();
+    if (error instanceof OutputClosed) return EXIT.success;
+    reportError(error);
+    return controller.signal.aborted ? EXIT.interrupted : EXIT.failure;
+  }
+}
+
+async function run(args: Arguments): Promise<number> {
+  if (args.help || args.version) {
+    const manifest = JSON.parse(await readFile(new URL("../package.json", import.meta.url), "utf8")) as {
+      version: string;
+    };
+    process.stdout.write(args.help ? USAGE : `${manifest.version}\n`);
+    return EXIT.success;
+  }
+  const script = await readScript(args);
+  const session = await Session.open({ config: args.config });
+  try {
+    if (script !== undefined) return await runOnce(session, script, args);
+    await (await import("./prompt.js")).prompt(session, args.format);
+    return EXIT.success;
+  } finally {
+    await session.close();
+  }
+}
+
+/** Runs the command line, and returns its exit code. */
+export async function main(argv: readonly string[]): Promise<number> {
+  try {
+    return await run(parseArguments(argv));
+  } catch (error) {
+    reportError(error);
+    if (error instanceof UsageError) report("Run braid --help for the options.");
+    return error instanceof UsageError ? EXIT.usage : EXIT.failure;
+  }
+}

@@ -1,0 +1,79 @@
+import type { RecordBatch, Schema, Table } from "apache-arrow";
+
+/** The library's public types. This file imports nothing of Braid's, so that its declarations stand alone. */
+
+export type ParameterValue = null | boolean | number | bigint | string | Date | Uint8Array | readonly ParameterValue[];
+
+/**
+ * A cell. 64-bit and wider integers are bigints. Decimals, dates, times and intervals are strings, spelled as DuckDB
+ * spells them, because a number or a Date would lose digits.
+ */
+export type Value =
+  null | boolean | number | bigint | string | Uint8Array | Value[] | Map<Value, Value> | { [field: string]: Value };
+
+/** Options by name or alias. A name may start with a dataset's, as in `UDC.Postgres.crm.public.orders.partitionColumn`. */
+export type Options = Readonly<Record<string, string | number | bigint | boolean | readonly string[] | undefined>>;
+
+export interface ConnectOptions {
+  /** A config file. Unset, and with no `systems`: `$BRAID_CONFIG`, else `./braid.yaml`. */
+  readonly config?: string | undefined;
+  /** Systems by `<Storage>.<system>`. */
+  readonly systems?: Readonly<Record<string, { readonly url: string; readonly options?: Options }>> | undefined;
+}
+
+export interface FragmentStats {
+  /** The fragment's number in EXPLAIN. */
+  readonly id: number;
+  readonly system: string;
+  /** The query that was sent, with any join keys but without its partitions' conditions. */
+  readonly sql: string;
+  readonly partitions: number;
+  readonly rows: number;
+  /** What the system sent. */
+  readonly bytes: number;
+  readonly elapsedMs: number;
+}
+
+export interface Stats {
+  /** Final once the result has been read to its end. */
+  readonly fragments: readonly FragmentStats[];
+  readonly elapsedMs: number;
+}
+
+export interface Progress {
+  readonly fragment: number;
+  readonly system: string;
+  readonly rows: number;
+  readonly bytes: number;
+  readonly done: boolean;
+}
+
+export interface ExecuteOptions {
+  /** An array for `?` and `$1`, or an object for `$name`. */
+  readonly params?: readonly ParameterValue[] | Readonly<Record<string, ParameterValue>> | undefined;
+  readonly options?: Options | undefined;
+  /** Cancels the script, on the servers too. */
+  readonly signal?: AbortSignal | undefined;
+  readonly onProgress?: ((progress: Progress) => void) | undefined;
+}
+
+/** Iterating streams the rows, once, at the reader's pace. `toArrow` and `rows` keep them, and can be called again. */
+export interface Result extends AsyncIterable<RecordBatch> {
+  readonly schema: Schema;
+  /** Set for a write. */
+  readonly rowsAffected: number | undefined;
+  readonly notices: readonly string[];
+  readonly stats: Stats;
+  toArrow(): Promise<Table>;
+  rows(): Promise<Record<string, Value>[]>;
+  /** Prints the first rows as a table on standard output. */
+  show(maxRows?: number): Promise<void>;
+}
+
+/** A session. It keeps settings, views and connections from one call to the next. */
+export interface Braid {
+  /** Runs a script and returns its last statement's result. */
+  executeBatch(sql: string, options?: ExecuteOptions): Promise<Result>;
+  /** Cancels whatever is still running, and closes every connection. */
+  close(): Promise<void>;
+}

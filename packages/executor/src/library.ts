@@ -1,0 +1,41 @@
+import type { Braid, ConnectOptions, ExecuteOptions, Result } from "./api.js";
+import { QueryResult } from "./result.js";
+import { Session } from "./session.js";
+
+async function lastResult(
+  session: Session,
+  sql: string,
+  options: ExecuteOptions,
+  onEnd: () => Promise<void>,
+): Promise<Result> {
+  const notices: string[] = [];
+  for await (const outcome of session.run(sql, options, (notice) => notices.push(notice))) {
+    if (outcome.isLast) return QueryResult.of(outcome, notices, onEnd);
+    try {
+      await outcome.rows?.discard();
+    } finally {
+      await outcome.run.end();
+    }
+  }
+  return QueryResult.of(undefined, notices, onEnd);
+}
+
+/** Opens a session. */
+export async function connect(options: ConnectOptions = {}): Promise<Braid> {
+  const session = await Session.open(options);
+  return {
+    executeBatch: (sql, given = {}) => lastResult(session, sql, given, () => Promise.resolve()),
+    close: () => session.close(),
+  };
+}
+
+/** Runs a script in a session of its own, with the default config. The session closes when the result has been read. */
+export async function executeBatch(sql: string, options: ExecuteOptions = {}): Promise<Result> {
+  const session = await Session.open({});
+  try {
+    return await lastResult(session, sql, options, () => session.close());
+  } catch (error) {
+    await session.close();
+    throw error;
+  }
+}

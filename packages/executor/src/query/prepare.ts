@@ -1,0 +1,119 @@
+import {
+  type Ast,
+  at,
+  BraidError,
+  type CreateViewStatement,
+  datasetLabel,
+  type Field,
+  parseQuery,
+  type QueryText,
+  quoteIdentifier,
+  quoteString,
+  type RenderedQuery,
+  typeSql,
+} from "@braid/parser";
+import { exposedFields, uniqueNames } from "@braid/planner";
+import { type Dataset, openDatasets } from "../datasets.js";
+import type { StatementRun } from "../statement-run.js";
+import { checked } from "./check.js";
+
+/** A query, or a view that it reads. */
+export interface Unit {
+  readonly text: QueryText;
+  readonly view: CreateViewStatement | undefined;
+}
+
+export interface ParsedUnit extends Unit {
+  readonly rendered: RenderedQuery;
+  readonly parsed: Ast.ParsedQuery;
+}
+
+/** A query that DuckDB has accepted over empty tables. */
+export interface PreparedQuery {
+  /** Views first, each before its readers; the query itself is last. */
+  readonly units: readonly ParsedUnit[];
+  /** By the one identifier that stands for each in the SQL. */
+  readonly datasets: ReadonlyMap<string, Dataset>;
+  identifierOf(label: string): string;
+  /** The result's columns. Unknown for a PIVOT that takes them from the data. */
+  readonly fields: readonly Field[] | undefined;
+}
+
+export async function parseRendered(rendered: RenderedQuery, run: StatementRun): Promise<Ast.ParsedQuery> {
+  const rows = await run.duck.rows(`SELECT CAST(json_serialize_sql(${quoteString(rendered.sql)}) AS VARCHAR)`);
+  return parseQuery(rendered, String(rows[0]?.[0]));
+}
+
+export function viewName(view: CreateViewStatement): string {
+  return at(view.name.parts, 0);
+}
+
+/** The start of the statement that defines a view on the statement's connection. */
+export function viewPrefix(view: CreateViewStatement): string {
+  const columns = view.columns?.map(({ parts }) => quoteIdentifier(at(parts, 0))).join(", ");
+  return `CREATE OR REPLACE TEMP VIEW ${quoteIdentifier(viewName(view))}${columns ? `(${columns})` : ""} AS `;
+}
+
+/** Gives each dataset's name one identifier. Two names can differ in case alone, but two identifiers cannot. */
+class Identifiers {
+  readonly byLabel = new Map<string, string>();
+
+  of(label: string): string {
+    if (!this.byLabel.has(label))
+      this.byLabel.set(label, uniqueNames([...this.byLabel.values(), label]).at(-1) ?? label);
+    return this.byLabel.get(label) ?? label;
+  }
+}
+
+async function parseUnits(root: Unit, identifiers: Identifiers, run: StatementRun): Promise<ParsedUnit[]> {
+  const units: ParsedUnit[] = [];
+  const visit = async (unit: Unit, path: readonly string[]): Promise<void> => {
+    const rendered = unit.text.render((name) => quoteIdentifier(identifiers.of(datasetLabel(name))));
+    const parsed = await parseRendered(rendered, run);
+    const { views } = run.session;
+    const read = views.size === 0 && !root.view ? [] : (parsed.tableNames() ?? unit.text.words.keys());
+    const ownCtes = parsed.query.kind === "unmodelled" ? [] : parsed.query.with.map(({ name }) => name.toLowerCase());
+    for (const name of read) {
+      const view = views.get(name);
+      if (view && path.includes(name) && !ownCtes.includes(name))
+        throw new BraidError("INVALID_QUERY", `View ${viewName(view)} would be defined in terms of itself.`);
+      if (view && !path.includes(name) && !units.some((each) => each.view === view))
+        await visit({ text: view.query, view }, [...path, name]);
+    }
+    units.push({ ...unit, rendered, parsed });
+  };
+  await visit(root, root.view ? [viewName(root.view).toLowerCase()] : []);
+  return units;
+}
+
+function standInSql(identifier: string, { table }: Dataset): string {
+  const columns = exposedFields(table).map(({ name, type }) => `NULL::${typeSql(type)} AS ${quoteIdentifier(name)}`);
+  return `CREATE OR REPLACE TEMP VIEW ${quoteIdentifier(identifier)} AS SELECT ${columns.join(", ")};`;
+}
+
+/** Parses a query, looks up its datasets, and has DuckDB bind it, which settles its errors, column names and types. */
+export async function prepareQuery(root: Unit, run: StatementRun): Promise<PreparedQuery> {
+  const identifiers = new Identifiers();
+  const units = await parseUnits(root, identifiers, run);
+  const byLabel = await openDatasets(
+    units.flatMap(({ text }) => text.datasets),
+    run,
+  );
+  const datasets = new Map([...byLabel].map(([label, dataset]) => [identifiers.of(label), dataset]));
+  const known = {
+    columns: [...datasets.values()].flatMap(({ table }) => exposedFields(table)),
+    views: [...run.session.views.values()].map(viewName),
+  };
+
+  const { duck } = run;
+  await duck.run(
+    `PRAGMA disable_optimizer; ${[...datasets].map(([identifier, dataset]) => standInSql(identifier, dataset)).join(" ")}`,
+  );
+  for (const { view, rendered } of units)
+    if (view) await checked(rendered, viewPrefix(view), known, (sql) => duck.run(sql));
+  const { rendered, parsed } = at(units, units.length - 1);
+  const fields =
+    root.view || !parsed.tableNames() ? undefined : await checked(rendered, "", known, (sql) => duck.fields(sql));
+  await duck.run("PRAGMA enable_optimizer");
+  return { units, datasets, fields, identifierOf: (label) => identifiers.of(label) };
+}

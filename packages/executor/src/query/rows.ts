@@ -1,0 +1,104 @@
+import { type Batch, byteLengthOf, type Rows } from "@braid/connectors";
+import { at, type Field } from "@braid/parser";
+import { positionalNames } from "../duckdb/connection.js";
+import { dropLoadedSql, Loader } from "../duckdb/loader.js";
+import type { StatementRun } from "../statement-run.js";
+
+/** How much of a stream is in DuckDB at once. A part that becomes a file is larger than one that is only converted. */
+const FILE_PART_BYTES = 32 << 20;
+const CONVERTED_PART_BYTES = 8 << 20;
+
+type Source = { readonly relation: string } | { readonly batches: AsyncIterable<Batch> };
+
+/** A query's rows, either in DuckDB or streaming past it. They can be read once. */
+export class QueryRows implements Rows {
+  private constructor(
+    readonly fields: readonly Field[],
+    private readonly source: Source,
+    private readonly run: StatementRun,
+    /** An expression for each column, if they are not the source's own. */
+    private readonly conversions?: readonly string[],
+  ) {}
+
+  static local(fields: readonly Field[], relation: string, run: StatementRun): QueryRows {
+    return new QueryRows(fields, { relation }, run);
+  }
+
+  static streamed(fields: readonly Field[], batches: AsyncIterable<Batch>, run: StatementRun): QueryRows {
+    return new QueryRows(fields, { batches }, run);
+  }
+
+  converted(conversions: readonly string[]): Rows {
+    return conversions.every((sql, index) => sql === `c${index}`)
+      ? this
+      : new QueryRows(this.fields, this.source, this.run, conversions);
+  }
+
+  /** Lets `handle` look at a stream's error, and throw a better one. */
+  onFailure(handle: (error: unknown) => Promise<void>): QueryRows {
+    const { source } = this;
+    if (!("batches" in source)) return this;
+    async function* batches(stream: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+      try {
+        yield* stream;
+      } catch (error) {
+        await handle(error);
+        throw error;
+      }
+    }
+    return QueryRows.streamed(this.fields, batches(source.batches), this.run);
+  }
+
+  async *parts(partBytes = FILE_PART_BYTES): AsyncGenerator<string> {
+    const { source, conversions } = this;
+    const select = conversions?.map((sql, index) => `${sql} AS c${index}`).join(", ");
+    for await (const part of "relation" in source ? [source.relation] : this.stage(source.batches, partBytes)) {
+      yield select ? `(SELECT ${select} FROM ${part})` : part;
+    }
+  }
+
+  async *batches(select?: readonly string[]): AsyncGenerator<Batch> {
+    if ("batches" in this.source && !select && !this.conversions) {
+      yield* this.source.batches;
+      return;
+    }
+    for await (const part of this.parts(CONVERTED_PART_BYTES))
+      yield* this.run.duck.stream(`SELECT ${select?.join(", ") ?? "*"} FROM ${part}`);
+  }
+
+  /** Runs the query to its end, and returns how many rows it had. */
+  async discard(): Promise<number> {
+    let count = 0;
+    for await (const { length } of this.batches()) count += length;
+    return count;
+  }
+
+  /** Loads a stream into one small table after another. The next fills while the last is in use. */
+  private async *stage(batches: AsyncIterable<Batch>, partBytes: number): AsyncGenerator<string> {
+    const { run } = this;
+    const iterator = batches[Symbol.asyncIterator]();
+    const names = positionalNames(this.fields.length);
+    const fields = this.fields.map(({ type }, index) => ({ name: at(names, index), type }));
+    const tables = [run.newTableName(), run.newTableName()];
+    const fill = async (table: string): Promise<{ isLast: boolean; isEmpty: boolean }> => {
+      const loader = await Loader.create(run.engine, table, fields);
+      return loader.fill(async () => {
+        for (let bytes = 0; bytes < partBytes; ) {
+          const next = await iterator.next();
+          if (next.done) return { isLast: true, isEmpty: bytes === 0 };
+          loader.append(next.value);
+          bytes += byteLengthOf(next.value.vectors) + 1;
+        }
+        return { isLast: false, isEmpty: false };
+      });
+    };
+    let filling = run.track(fill(at(tables, 0)));
+    for (let index = 0; ; index++) {
+      const { isLast, isEmpty } = await filling;
+      if (!isLast) filling = run.track(fill(at(tables, (index + 1) % 2)));
+      if (!isEmpty || index === 0) yield at(tables, index % 2);
+      if (isLast) return;
+      await run.duck.run(dropLoadedSql(at(tables, index % 2)));
+    }
+  }
+}

@@ -1,0 +1,83 @@
+import { type Batch, rowsOf, SqlSystem, type Value } from "@braid/connectors";
+import { at, BraidError } from "@braid/parser";
+import {
+  Declined,
+  distinctFromSample,
+  duckdbDialect,
+  orDeclined,
+  type Query,
+  type SampleRequest,
+  type StoredColumn,
+  sampleQuery,
+  unionAll,
+  writeQuery,
+} from "@braid/planner";
+import type { Dataset } from "../datasets.js";
+import type { StatementRun } from "../statement-run.js";
+
+/** Runs a query that has a small result on a dataset's system. */
+export async function fetchRows(
+  query: Query,
+  { connector, table, options }: Dataset,
+  run: StatementRun,
+): Promise<Value[][]> {
+  const { sql, columns } = writeQuery(query, table.remote?.dialect ?? duckdbDialect, run.isUtc);
+  if (!(connector instanceof SqlSystem)) return run.duck.rows(sql);
+  const rows: Value[][] = [];
+  const types = columns.map(({ type }) => type);
+  const request = {
+    sql,
+    columns,
+    batchRows: 1000,
+    onBytes: () => undefined,
+    sink: (batch: Batch) => void rows.push(...rowsOf(batch, types)),
+  };
+  const read = (): Promise<void> => connector.read({ partitions: [request], setup: [], signal: run.signal });
+  await run.track(run.budget.spend(connector, 1, options.get("numPartitions"), read));
+  return rows;
+}
+
+/** A sample stands until its table has doubled or halved. */
+function isCurrent(then: number, now: number): boolean {
+  return then <= 2 * now && now <= 2 * then;
+}
+
+/** Estimates distinct values from each table's first rows. The counting happens at the source. */
+export async function sampleColumns(
+  requests: readonly SampleRequest[],
+  datasetOf: (table: SampleRequest["table"]) => Dataset | undefined,
+  run: StatementRun,
+): Promise<Map<StoredColumn, number>> {
+  const { samples } = run.session;
+  const found = new Map<StoredColumn, number>();
+  const sample = async ({ table, columns }: SampleRequest): Promise<void> => {
+    const dataset = datasetOf(table);
+    const rows = table.rows ?? 0;
+    if (!dataset || (table.remote && table.pushdown !== "query")) return;
+    const keyOf = ({ name }: StoredColumn): string =>
+      JSON.stringify([dataset.address.system.name, dataset.table.name, name]);
+    const dialect = table.remote?.dialect ?? duckdbDialect;
+    const stale = columns.filter((column) => !isCurrent(samples.get(keyOf(column))?.rows ?? -1, rows));
+    const branches = stale
+      .map((column, index) => sampleQuery(table, column, index))
+      .filter(
+        (branch) => !(orDeclined(() => writeQuery({ ...branch, ctes: [] }, dialect, run.isUtc)) instanceof Declined),
+      );
+    try {
+      for (const row of branches.length > 0 ? await fetchRows(unionAll(branches), dataset, run) : []) {
+        const [index = 0, sampled = 0, kinds = 0, once = 0] = row.map(Number);
+        samples.set(keyOf(at(stale, index)), { rows, distinct: distinctFromSample(rows, sampled, kinds, once) });
+      }
+    } catch (error) {
+      // The plan can do without, and the query itself will report anything that matters.
+      if (!(error instanceof BraidError)) throw error;
+      run.signal.throwIfAborted();
+    }
+    for (const column of columns) {
+      const distinct = samples.get(keyOf(column))?.distinct;
+      if (distinct !== undefined) found.set(column, distinct);
+    }
+  };
+  await Promise.all(requests.map(sample));
+  return found;
+}

@@ -1,0 +1,116 @@
+import { randomBytes } from "node:crypto";
+import type { Options } from "@braid/catalog";
+import type { SqlSystem } from "@braid/connectors";
+import { at, isInteger, TYPES } from "@braid/parser";
+import {
+  and,
+  type Column,
+  call,
+  conjuncts,
+  Declined,
+  type Dialect,
+  type Expr,
+  FALSE,
+  literal,
+  orDeclined,
+  plainColumn,
+  predicate,
+  pushDown,
+  type Query,
+  scanOf,
+  writeQuery,
+} from "@braid/planner";
+import type { KeySet } from "./key-sets.js";
+
+const MOST_KEYS_IN_A_TABLE = 2_000_000;
+const KEYS_PER_INSERT = 5000;
+const SHORTEST_DENSE_RANGE = 8;
+
+/** Keys that a fragment's column is to be restricted to. */
+export interface KeyOffer {
+  readonly column: Column;
+  readonly keys: KeySet;
+  /** The share of the fragment's rows that is expected to match. */
+  readonly share: number;
+}
+
+interface KeyFilter {
+  readonly condition: Expr;
+  readonly setup?: readonly string[];
+  readonly how: string;
+}
+
+export interface KeyContext {
+  readonly system: SqlSystem;
+  readonly dialect: Dialect;
+  readonly options: Options;
+  readonly allowTables: boolean;
+  readonly utc: boolean;
+}
+
+function between(column: Column, [least, greatest]: readonly string[]): Expr {
+  if (least === undefined || greatest === undefined) return FALSE;
+  return and([
+    predicate(">=", column, literal(column.type, least)),
+    predicate("<=", column, literal(column.type, greatest)),
+  ]);
+}
+
+function inTable(column: Column, values: readonly string[], { system, dialect }: KeyContext): KeyFilter | undefined {
+  const { keyTables } = system.driver;
+  const longest = column.type.id === "VARCHAR" ? values.reduce((most, value) => Math.max(most, value.length), 0) : 0;
+  const created = keyTables.create(`braid_keys_${randomBytes(6).toString("hex")}`, column.type, longest);
+  const constants = values.map((value) => dialect.literal(literal(column.type, value)));
+  if (!created || constants.includes(undefined)) return undefined;
+  const setup = [created.sql];
+  for (let start = 0; start < constants.length; start += KEYS_PER_INSERT) {
+    setup.push(`INSERT INTO ${created.table} VALUES (${constants.slice(start, start + KEYS_PER_INSERT).join("), (")})`);
+  }
+  if (keyTables.finish) setup.push(keyTables.finish(created.table));
+  const plan = scanOf({ label: created.table, sql: created.table, columns: [plainColumn("k", column.type)] });
+  const test = { operand: column, operator: "=" };
+  return {
+    setup,
+    how: "in a temporary table",
+    condition: { kind: "subquery", mode: "any", plan, result: [at(plan.columns, 0).column], test, type: TYPES.BOOLEAN },
+  };
+}
+
+/** Ways to send the keys, best first. Each is a condition that every matching row meets. */
+async function* filtersFor({ column, keys }: KeyOffer, context: KeyContext): AsyncGenerator<KeyFilter> {
+  const { options, system } = context;
+  const range = await keys.range(column);
+  const isDense =
+    isInteger(column.type) && range.length === 2 && BigInt(at(range, 1)) - BigInt(at(range, 0)) < BigInt(keys.count);
+  const asRange = { condition: between(column, range), how: "as a range" };
+  if (range.length === 0 || (isDense && keys.count >= SHORTEST_DENSE_RANGE)) yield asRange;
+  if (keys.count <= (options.get("keyFilter.maxListSize") ?? system.driver.keyTables.longestList)) {
+    const items = (await keys.values(column)).map((value) => literal(column.type, value));
+    yield { condition: call("in", [column, ...items], TYPES.BOOLEAN), how: "as a list" };
+  }
+  if (context.allowTables && options.get("keyFilter.tempTables") && keys.count <= MOST_KEYS_IN_A_TABLE) {
+    const filter = inTable(column, await keys.values(column), context);
+    if (filter) yield filter;
+  }
+  yield asRange;
+}
+
+/** Adds to a fragment's query the first form of each offer that its dialect can write. */
+export async function applyKeys(
+  original: Query,
+  offers: readonly KeyOffer[],
+  context: KeyContext,
+): Promise<{ query: Query; setup: string[]; notes: string[] }> {
+  const applied = { query: original, setup: [] as string[], notes: [] as string[] };
+  for (const offer of offers) {
+    for await (const { condition, setup = [], how } of filtersFor(offer, context)) {
+      const query = { ...applied.query, plan: pushDown(applied.query.plan, conjuncts(condition)) };
+      if (orDeclined(() => writeQuery(query, context.dialect, context.utc)) instanceof Declined) continue;
+      applied.query = query;
+      applied.setup.push(...setup);
+      applied.notes.push(`${offer.keys.count} for ${offer.column.name}, ${how}`);
+      break;
+    }
+  }
+  return applied;
+}

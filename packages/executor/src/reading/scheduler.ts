@@ -1,0 +1,147 @@
+import { setMaxListeners } from "node:events";
+import type { Column, Fragment, KeySource, Reduction } from "@braid/planner";
+import { Loader } from "../duckdb/loader.js";
+import type { PlannedQuery } from "../query/plan.js";
+import { cancelled, type StatementRun } from "../statement-run.js";
+import { FragmentReader } from "./fragment-reader.js";
+import type { KeyOffer } from "./key-filters.js";
+import { KeySet } from "./key-sets.js";
+
+/** Keys are sent if they are expected to leave at most this share of the rows, or are too few to cost anything. */
+const WORTHWHILE_SHARE = 0.6;
+const FEW_KEYS = 1000;
+/** DuckDB scans about this many rows in the time that it takes to fetch one. */
+const LOCAL_ROWS_PER_FETCHED_ROW = 30;
+const CHEAP_LOCAL_ROWS = 100_000;
+
+interface Outlook {
+  readonly fragment: Fragment;
+  readonly offers: readonly KeyOffer[];
+  readonly rows: number;
+  /** For each source of keys that could do better than those in hand, the fragments that it still needs. */
+  readonly awaited: readonly (readonly number[])[];
+}
+
+/** Fetches small fragments first, and sends their keys on to the large ones. Those that wait for nothing run at once. */
+class Scheduler {
+  private readonly loaded = new Set<number>();
+  private readonly running = new Map<number, Promise<void>>();
+  private readonly keySets = new Map<KeySource, KeySet | undefined>();
+  private readonly controller = new AbortController();
+  private failure: { readonly error: unknown } | undefined;
+
+  constructor(
+    private readonly plan: PlannedQuery,
+    private readonly run: StatementRun,
+  ) {
+    setMaxListeners(0, this.controller.signal);
+  }
+
+  async loadAll(): Promise<void> {
+    const stop = (): void => this.controller.abort(this.run.signal.reason);
+    this.run.signal.addEventListener("abort", stop);
+    try {
+      let pending = this.plan.fragments;
+      while (pending.length > 0 && !this.failure) {
+        const loadedBefore = this.loaded.size;
+        const outlooks: Outlook[] = [];
+        for (const fragment of pending) outlooks.push(await this.outlook(fragment));
+        if (this.loaded.size > loadedBefore) continue;
+        const ready = outlooks.filter((outlook) => !this.shouldWait(outlook, outlooks));
+        for (const outlook of ready) this.start(outlook);
+        pending = pending.filter((fragment) => !ready.some((outlook) => outlook.fragment === fragment));
+        if (this.running.size > 0) await Promise.race(this.running.values());
+      }
+    } catch (error) {
+      this.fail(error);
+    }
+    await Promise.all(this.running.values());
+    this.run.signal.removeEventListener("abort", stop);
+    if (this.failure) throw this.failure.error;
+  }
+
+  private fail(error: unknown): void {
+    this.failure ??= { error };
+    this.controller.abort(cancelled());
+  }
+
+  private start({ fragment, offers }: Outlook): void {
+    const { run } = this;
+    const load = async (): Promise<void> => {
+      run.signal.throwIfAborted();
+      const loader = await Loader.create(run.engine, run.adoptTable(fragment.table.sql), fragment.table.columns);
+      await loader.fill(() =>
+        new FragmentReader(fragment, this.plan, run, this.controller.signal).read(offers, (batch) =>
+          loader.append(batch),
+        ),
+      );
+      this.loaded.add(fragment.id);
+    };
+    const task = load()
+      .catch((error: unknown) => this.fail(error))
+      .finally(() => this.running.delete(fragment.id));
+    this.running.set(fragment.id, run.track(task));
+  }
+
+  private takesKeys(fragment: Fragment): boolean {
+    return fragment.estimatedRows >= this.run.options().get("keyFilter.minRows");
+  }
+
+  private async outlook(fragment: Fragment): Promise<Outlook> {
+    const reductions = this.takesKeys(fragment)
+      ? this.plan.reductions.filter((each) => each.fragment === fragment.id)
+      : [];
+    const best = new Map<Column, KeyOffer>();
+    const awaited: number[][] = [];
+    for (const reduction of reductions) {
+      const affordable = reduction.sources.filter(
+        ({ estimatedRows }) =>
+          estimatedRows <= Math.max(CHEAP_LOCAL_ROWS, LOCAL_ROWS_PER_FETCHED_ROW * fragment.estimatedRows),
+      );
+      for (const source of affordable) {
+        const missing = source.needs.filter((id) => !this.loaded.has(id));
+        if (missing.length > 0) {
+          awaited.push(missing);
+          continue;
+        }
+        const offer = await this.offer(fragment, reduction, source);
+        if (offer && offer.share < (best.get(offer.column)?.share ?? Number.POSITIVE_INFINITY))
+          best.set(offer.column, offer);
+        break;
+      }
+    }
+    const offers = [...best.values()];
+    return {
+      fragment,
+      offers,
+      awaited,
+      rows: offers.reduce((rows, { share }) => rows * Math.min(1, share), fragment.estimatedRows),
+    };
+  }
+
+  private async offer(
+    { table, query }: Fragment,
+    { column }: Reduction,
+    source: KeySource,
+  ): Promise<KeyOffer | undefined> {
+    if (!this.keySets.has(source)) this.keySets.set(source, await KeySet.compute(source, this.run));
+    const keys = this.keySets.get(source);
+    if (!keys) return undefined;
+    const share = keys.count / Math.max(table.columns[query.columns.indexOf(column)]?.distinct ?? 1, source.domain);
+    return share <= WORTHWHILE_SHARE || keys.count <= FEW_KEYS ? { column, keys, share } : undefined;
+  }
+
+  /** A fragment waits only for running or smaller ones, so the smallest never waits for one that has not started. */
+  private shouldWait({ fragment, rows, awaited }: Outlook, pending: readonly Outlook[]): boolean {
+    const comesFirst = (id: number): boolean => {
+      const other = pending.find((outlook) => outlook.fragment.id === id);
+      return !other || other.rows < rows || (other.rows === rows && id < fragment.id);
+    };
+    return rows >= this.run.options().get("keyFilter.minRows") && awaited.some((missing) => missing.every(comesFirst));
+  }
+}
+
+/** Loads every fragment into its local table. The first failure stops the others. */
+export function loadFragments(plan: PlannedQuery, run: StatementRun): Promise<void> {
+  return new Scheduler(plan, run).loadAll();
+}

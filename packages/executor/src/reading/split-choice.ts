@@ -1,0 +1,83 @@
+import { availableParallelism } from "node:os";
+import { BraidError, findByName, isExactNumber, isFloat, isInteger, typeSql } from "@braid/parser";
+import { isPlainRead, type Query, type Scan, type StoredColumn, splittableScans, type Table } from "@braid/planner";
+import { type Dataset, unknownColumn } from "../datasets.js";
+
+/** Below this many bytes each, more connections cost more than they save. Asking for partitions lowers the bar. */
+const BYTES_PER_PARTITION = 16 << 20;
+const BYTES_PER_REQUESTED_PARTITION = 256 << 10;
+
+export interface Split {
+  readonly scan: Scan;
+  readonly dataset: Dataset;
+  readonly count: number;
+  /** `storage` splits by where rows are kept, or failing that by ranges of `columns`. */
+  readonly mode: "range" | "hash" | "mod" | "storage";
+  readonly columns: readonly StoredColumn[];
+}
+
+function hasRanges({ type }: StoredColumn): boolean {
+  return (
+    isExactNumber(type) || isFloat(type) || type.id === "DATE" || type.id === "TIMESTAMP" || type.id === "TIMESTAMPTZ"
+  );
+}
+
+function requestedSplit(scan: Scan, dataset: Dataset): Split | undefined {
+  const { options, table } = dataset;
+  const names = options.get("partitionColumn");
+  const found = names.map((name) => findByName(name, table.columns, (column) => column.name));
+  const missing = names.find((_, index) => !found[index]);
+  if (missing !== undefined && options.isOwn("partitionColumn")) throw unknownColumn(missing, table, "partitionColumn");
+  const columns = found.filter((column) => column !== undefined);
+  const [first] = columns;
+  if (!first || missing !== undefined) return undefined;
+  const mode = options.get("partitioning_mode") ?? (columns.length === 1 && hasRanges(first) ? "range" : "hash");
+  const suits =
+    mode === "hash" ||
+    (columns.length === 1 &&
+      (mode === "range"
+        ? hasRanges(first)
+        : isInteger(first.type) || (first.type.id === "DECIMAL" && first.type.scale === 0)));
+  if (suits) return { scan, dataset, count: options.get("numPartitions"), mode, columns };
+  const needs = mode === "range" ? "one number, date or timestamp column" : "one integer column";
+  const has = columns.map(({ name, type }) => `${name} is ${typeSql(type)}`).join(" and ");
+  throw new BraidError(
+    "INVALID_OPTION",
+    `partitioning_mode=${mode} needs ${needs}, but in ${table.label} ${has}. Use hash.`,
+    { dataset: table.label },
+  );
+}
+
+function automaticSplit(scan: Scan, dataset: Dataset, expectedRows: number): Split | undefined {
+  const { options, table } = dataset;
+  const requested = options.isSet("numPartitions");
+  if (!requested && !table.splitsConsistently) return undefined;
+  const bytes = (table.bytes ?? 0) * Math.min(1, expectedRows / Math.max(1, table.rows ?? 1));
+  const ceiling = Math.min(options.get("numPartitions"), requested ? Number.POSITIVE_INFINITY : availableParallelism());
+  const count = Math.min(
+    ceiling,
+    Math.floor(bytes / (requested ? BYTES_PER_REQUESTED_PARTITION : BYTES_PER_PARTITION)),
+  );
+  const columns = table.columns.filter((column) => column.name === table.primaryKey[0] && hasRanges(column));
+  return { scan, dataset, count, mode: "storage", columns };
+}
+
+/** How to read a fragment over several connections, if that is safe and worthwhile. */
+export function chooseSplit(
+  query: Query,
+  expectedRows: number,
+  datasetOf: (table: Table) => Dataset | undefined,
+): Split | undefined {
+  const candidates = splittableScans(query).flatMap((scan) => {
+    const dataset = datasetOf(scan.table);
+    const split =
+      dataset &&
+      (requestedSplit(scan, dataset) ?? (isPlainRead(query) ? automaticSplit(scan, dataset, expectedRows) : undefined));
+    return split && split.count > 1 ? [split] : [];
+  });
+  return candidates.toSorted((a, b) => (b.scan.table.rows ?? 0) - (a.scan.table.rows ?? 0))[0];
+}
+
+export function describeSplit({ count, mode, columns }: Split): string {
+  return `up to ${count}, ${mode === "storage" ? "by place in storage or primary key" : `by ${mode} of ${columns.map(({ name }) => name).join(", ")}`}`;
+}

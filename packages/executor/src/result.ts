@@ -1,0 +1,159 @@
+import { type Batch, byteLengthOf, loadArrow, rowsOf } from "@braid/connectors";
+import { at, BraidError, type Field } from "@braid/parser";
+import { uniqueNames } from "@braid/planner";
+import type { RecordBatch, Schema, Table } from "apache-arrow";
+import type { Result, Stats, Value } from "./api.js";
+import type { Outcome } from "./session.js";
+import { formatTable } from "./text-table.js";
+
+const SHOWN_ROWS = 40;
+/** `show` keeps a result this small, so that it can still be read afterwards. */
+const MOST_BYTES_KEPT_BY_SHOW = 64 << 20;
+
+type Arrow = Awaited<ReturnType<typeof loadArrow>>;
+
+function cellText(value: Value): string | null {
+  if (value === null || typeof value !== "object") return value === null ? null : String(value);
+  if (value instanceof Uint8Array) return `\\x${Buffer.from(value).toString("hex")}`;
+  if (Array.isArray(value)) return `[${value.map((item) => cellText(item) ?? "NULL").join(", ")}]`;
+  const entries = value instanceof Map ? [...value] : Object.entries(value);
+  return `{${entries.map(([key, item]) => `${cellText(key)}: ${cellText(item) ?? "NULL"}`).join(", ")}}`;
+}
+
+export class QueryResult implements Result {
+  readonly schema: Schema;
+  readonly rowsAffected: number | undefined;
+  readonly #fields: readonly Field[];
+  readonly #arrow: Arrow;
+  readonly #outcome: Outcome | undefined;
+  readonly #onEnd: () => Promise<void>;
+  #kept: Batch[] = [];
+  /** The batches after those that are kept. Undefined when there are none. */
+  #rest: AsyncIterator<Batch> | undefined;
+  #isTaken = false;
+  #collecting: Promise<Batch[]> | undefined;
+
+  private constructor(
+    outcome: Outcome | undefined,
+    readonly notices: readonly string[],
+    arrow: Arrow,
+    onEnd: () => Promise<void>,
+  ) {
+    this.#outcome = outcome;
+    this.#arrow = arrow;
+    this.#onEnd = onEnd;
+    this.#fields = outcome?.rows?.fields ?? [];
+    this.#rest = outcome?.rows?.batches();
+    this.schema = arrow.arrowSchema(this.#fields);
+    this.rowsAffected = outcome?.rowsAffected;
+  }
+
+  /** Reads ahead a little, so that most errors are thrown here and a small result holds nothing open. */
+  static async of(
+    outcome: Outcome | undefined,
+    notices: readonly string[],
+    onEnd: () => Promise<void>,
+  ): Promise<Result> {
+    const result = new QueryResult(outcome, notices, await loadArrow(), onEnd);
+    if (!result.#rest) await result.#end();
+    for (let ahead = 0; ahead < 2; ahead++) {
+      const batch = await result.#next();
+      if (batch) result.#kept.push(batch);
+    }
+    return result;
+  }
+
+  get stats(): Stats {
+    return this.#outcome?.run.stats ?? { fragments: [], elapsedMs: 0 };
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<RecordBatch> {
+    for await (const batch of this.#batches()) yield this.#arrow.toRecordBatch(batch, this.#fields, this.schema);
+  }
+
+  async toArrow(): Promise<Table> {
+    const batches = (await this.#collect()).map((batch) => this.#arrow.toRecordBatch(batch, this.#fields, this.schema));
+    return this.#arrow.toTable(this.schema, batches);
+  }
+
+  async rows(): Promise<Record<string, Value>[]> {
+    const names = uniqueNames(this.#fields.map(({ name }) => name));
+    const types = this.#fields.map(({ type }) => type);
+    const rows = (await this.#collect()).flatMap((batch) => rowsOf(batch, types));
+    return rows.map((row) => Object.fromEntries(row.map((value, index) => [at(names, index), value])));
+  }
+
+  async show(maxRows = SHOWN_ROWS): Promise<void> {
+    const types = this.#fields.map(({ type }) => type);
+    const shown: Value[][] = [];
+    const seen: Batch[] = [];
+    let [total, bytes] = [0, 0];
+    const isPlan = this.#outcome?.statement.kind === "explain";
+    for await (const batch of this.#batches()) {
+      const wanted = isPlan ? batch.length : Math.min(batch.length, maxRows - shown.length);
+      if (wanted > 0) for (const row of rowsOf({ ...batch, length: wanted }, types)) shown.push(row);
+      total += batch.length;
+      bytes += byteLengthOf(batch.vectors);
+      if (bytes <= MOST_BYTES_KEPT_BY_SHOW) seen.push(batch);
+    }
+    if (bytes <= MOST_BYTES_KEPT_BY_SHOW) [this.#kept, this.#isTaken] = [seen, false];
+    if (types.length === 0) return;
+    process.stdout.write(
+      isPlan
+        ? `${shown.join("\n")}\n`
+        : await formatTable(
+            this.#fields,
+            shown.map((row) => row.map(cellText)),
+            total,
+            true,
+          ),
+    );
+  }
+
+  #collect(): Promise<Batch[]> {
+    this.#collecting ??= (async () => {
+      const batches: Batch[] = [];
+      for await (const batch of this.#batches()) batches.push(batch);
+      [this.#kept, this.#isTaken] = [batches, false];
+      return batches;
+    })();
+    return this.#collecting;
+  }
+
+  async *#batches(): AsyncGenerator<Batch> {
+    if (this.#isTaken)
+      throw new BraidError(
+        "CLOSED",
+        "This result has been streamed already. To read it twice, call toArrow() or rows() first.",
+      );
+    this.#isTaken = this.#rest !== undefined;
+    try {
+      yield* this.#isTaken ? this.#kept.splice(0) : this.#kept;
+      for (let batch = await this.#next(); batch; batch = await this.#next()) yield batch;
+    } finally {
+      if (this.#rest) await this.#end();
+    }
+  }
+
+  async #next(): Promise<Batch | undefined> {
+    if (!this.#rest) return undefined;
+    try {
+      this.#outcome?.run.signal.throwIfAborted();
+      const next = await this.#rest.next();
+      if (!next.done) return next.value;
+    } catch (error) {
+      await this.#end();
+      throw error;
+    }
+    await this.#end();
+    return undefined;
+  }
+
+  async #end(): Promise<void> {
+    const rest = this.#rest;
+    this.#rest = undefined;
+    await rest?.return?.();
+    await this.#outcome?.run.end();
+    await this.#onEnd();
+  }
+}
