@@ -1,0 +1,65 @@
+import { difference, rowsOf } from "../support/reference.js";
+import { createWorld, everySystem } from "../support/world.js";
+import { createFuzzTables } from "./data.js";
+import { QueryGenerator } from "./queries.js";
+import { seeded } from "./random.js";
+
+/** Each batch of queries gets fresh data. */
+export const QUERIES_PER_SEED = 250;
+const MOST_ROWS = 20_000;
+
+function randomOptions({ chance, pick }) {
+  return {
+    ...(chance(0.75) && { "keyFilter.minRows": 0 }),
+    ...(chance(0.2) && { "keyFilter.maxListSize": 1, "keyFilter.tempTables": chance(0.6) }),
+    ...(chance(0.06) && { "gimel.jdbc.enableQueryPushdown": false, pushDownPredicate: chance(0.5) }),
+    ...(chance(0.1) && {
+      numPartitions: 3,
+      fetchSize: 5,
+      ...pick([
+        { partitionColumn: pick(["k", "n", "dt", "ts", "d", "t"]) },
+        { partitionColumn: "n", partitioning_mode: pick(["mod", "hash"]) },
+      ]),
+    }),
+  };
+}
+
+async function check(world, { sql, ordered }, options, tally) {
+  // A query that DuckDB itself rejects, such as for an overflow, has no answer to compare with.
+  const expected = await world.reference.answer(world.referenceSql(sql)).catch(() => undefined);
+  if (!expected || expected.rows.length > MOST_ROWS) return undefined;
+  tally.compared++;
+  if (expected.rows.length > 0) tally.withRows++;
+  try {
+    const result = await world.run(sql, { options });
+    const problem = difference(await rowsOf(result), expected.rows, { ordered });
+    tally.retried.push(
+      ...result.notices.filter((notice) => notice.startsWith("Less was pushed")).map((notice) => ({ notice, sql })),
+    );
+    return problem;
+  } catch (error) {
+    return `${error.code}: ${error.message}`;
+  }
+}
+
+export function newTally() {
+  return { compared: 0, withRows: 0, retried: [], failures: [] };
+}
+
+/** Compares `count` queries with DuckDB's answers, adding what it finds to `tally`. */
+export async function fuzz(seed, count, tally, systems = everySystem()) {
+  const random = seeded(seed);
+  const world = await createWorld();
+  try {
+    await createFuzzTables(world, systems, random);
+    const generator = new QueryGenerator(random, systems);
+    for (const goal = tally.compared + count; tally.compared < goal; ) {
+      const [query, options] = [generator.next(), randomOptions(random)];
+      const problem = await check(world, query, options, tally);
+      if (problem) tally.failures.push({ seed, problem, options, sql: query.sql });
+    }
+  } finally {
+    await world.close();
+  }
+  return tally;
+}

@@ -1,0 +1,25 @@
+// npm run fuzz -- [queries] [first seed]
+import { startServers } from "../support/servers.js";
+import { fuzz, newTally, QUERIES_PER_SEED } from "./fuzz.js";
+
+const [count = 20_000, firstSeed = 1] = process.argv.slice(2).map(Number);
+const stop = await startServers();
+const tally = newTally();
+for (let seed = firstSeed; tally.compared < count; seed++) {
+  const known = tally.failures.length;
+  await fuzz(seed, Math.min(QUERIES_PER_SEED, count - tally.compared), tally);
+  for (const failure of tally.failures.slice(known)) console.log(JSON.stringify(failure));
+}
+await stop();
+
+const reasons = new Map();
+for (const { notice } of tally.retried) {
+  const reason = notice
+    .replace(/.*error from /, "")
+    .replace(/'.*|\d+/gs, "")
+    .slice(0, 90);
+  reasons.set(reason, (reasons.get(reason) ?? 0) + 1);
+}
+for (const [reason, times] of reasons) console.log(`Ran again with less pushed, ${times} times: ${reason}`);
+console.log(`${tally.compared} queries compared, ${tally.withRows} with rows, ${tally.failures.length} differ`);
+process.exitCode = tally.failures.length > 0 ? 1 : 0;

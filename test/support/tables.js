@@ -1,0 +1,60 @@
+// Puts the same rows into each system with its own client, and into the reference with the types that Braid should see.
+import { join } from "node:path";
+
+/** By kind of column: how each system declares it, and what DuckDB type that means. */
+const KINDS = {
+  smallint: { duck: "SMALLINT", lite: ["SMALLINT", "BIGINT"] },
+  int: { duck: "INTEGER", lite: ["INTEGER", "BIGINT"] },
+  bigint: { duck: "BIGINT" },
+  decimal: { duck: "DECIMAL(10,2)" },
+  double: { duck: "DOUBLE", pg: ["float8"] },
+  boolean: { duck: "BOOLEAN", my: ["bit(1)"] },
+  text: {
+    duck: "VARCHAR",
+    pg: ["varchar(40)"],
+    my: ["varchar(40) COLLATE utf8mb4_general_ci"],
+    lite: ["VARCHAR(40) COLLATE NOCASE"],
+  },
+  char: { duck: "VARCHAR", pg: ["char(8)"], my: ["char(8) CHARACTER SET latin1"], lite: ["CHAR(8)"] },
+  date: { duck: "DATE" },
+  timestamp: { duck: "TIMESTAMP", my: ["datetime(6)"] },
+};
+
+function constant(value, kind) {
+  if (value === null) return "NULL";
+  if (/int|decimal|double|boolean/.test(kind)) return String(value);
+  return `'${String(value).replaceAll("'", "''")}'`;
+}
+
+function insertSql(table, kinds, rows, adjust = (value) => value) {
+  const tuples = rows.map(
+    (row) => `(${row.map((value, index) => constant(adjust(value, kinds[index]), kinds[index])).join(", ")})`,
+  );
+  return `INSERT INTO ${table} VALUES ${tuples.join(", ")}`;
+}
+
+/** `columns` maps names to kinds. `indexed` columns get an index wherever the system has them. */
+export async function createTable(world, systems, name, columns, rows, { indexed = [] } = {}) {
+  const kinds = Object.values(columns);
+  const declare = (typeOf) =>
+    Object.entries(columns)
+      .map(([column, kind]) => `${column} ${typeOf(KINDS[kind])}`)
+      .join(", ");
+  const unpadded = (value, kind) =>
+    kind === "char" && value !== null
+      ? value.replace(/ +$/, "")
+      : kind === "double" && value !== null
+        ? `'${value}'::DOUBLE`
+        : value;
+  for (const system of systems) {
+    await world.reference.run(`CREATE TABLE ${system}.${name} (${declare((kind) => kind[system]?.[1] ?? kind.duck)})`);
+    if (rows.length > 0) await world.reference.run(insertSql(`${system}.${name}`, kinds, rows, unpadded));
+    if (system === "files") {
+      await world.reference.run(`COPY files.${name} TO '${join(world.files.path, `${name}.parquet`)}'`);
+      continue;
+    }
+    await world[system].run(`CREATE TABLE ${name} (${declare((kind) => kind[system]?.[0] ?? kind.duck)})`);
+    if (rows.length > 0) await world[system].run(insertSql(name, kinds, rows));
+    for (const column of indexed) await world[system].run(`CREATE INDEX ${name}_${column} ON ${name} (${column})`);
+  }
+}

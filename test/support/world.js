@@ -1,0 +1,148 @@
+// One fresh database on each system, a Braid session over them, and a reference DuckDB.
+import { randomBytes } from "node:crypto";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import Sqlite from "better-sqlite3";
+import { connect } from "braidsql";
+import mysql from "mysql2/promise";
+import pg from "pg";
+import { difference, openReference, rowsOf } from "./reference.js";
+
+export const hasMySql = () => Boolean(process.env.BRAID_TEST_MYSQL_URL);
+export const databases = () => ["pg", ...(hasMySql() ? ["my"] : []), "lite"];
+export const everySystem = () => [...databases(), "files"];
+
+function withDatabase(url, name) {
+  return Object.assign(new URL(url), { pathname: `/${name}` }).href;
+}
+
+async function openPostgres(name, clause) {
+  const admin = new pg.Client(process.env.BRAID_TEST_POSTGRES_URL);
+  await admin.connect();
+  await admin.query(`CREATE DATABASE ${name} TEMPLATE template0 ${clause}`);
+  const url = withDatabase(process.env.BRAID_TEST_POSTGRES_URL, name);
+  const client = new pg.Client({ connectionString: url, types: { getTypeParser: () => String } });
+  await client.connect();
+  await client.query("SET TimeZone = 'UTC'");
+  return {
+    url,
+    system: "Postgres.test",
+    prefix: "UDC.Postgres.test.public",
+    run: async (text) => [await client.query({ text, rowMode: "array" })].flat().at(-1).rows,
+    async close() {
+      await client.end();
+      await admin.query(`DROP DATABASE ${name} WITH (FORCE)`);
+      await admin.end();
+    },
+  };
+}
+
+async function openMySql(name) {
+  const client = await mysql.createConnection({
+    uri: process.env.BRAID_TEST_MYSQL_URL,
+    multipleStatements: true,
+    rowsAsArray: true,
+    typeCast: (field) => field.string("utf8"),
+  });
+  await client.query(
+    `CREATE DATABASE ${name}; USE ${name}; SET time_zone = '+00:00', sql_mode = 'NO_BACKSLASH_ESCAPES,STRICT_ALL_TABLES'`,
+  );
+  return {
+    url: withDatabase(process.env.BRAID_TEST_MYSQL_URL, name),
+    system: "MySQL.test",
+    prefix: `UDC.MySQL.test.${name}`,
+    run: async (sql) => (await client.query(sql))[0],
+    async close() {
+      await client.query(`DROP DATABASE ${name}`);
+      await client.end();
+    },
+  };
+}
+
+function openSqlite(folder) {
+  const path = join(folder, "test.db");
+  const database = new Sqlite(path).defaultSafeIntegers();
+  database.pragma("synchronous = OFF");
+  const select = (sql) =>
+    database
+      .prepare(sql)
+      .raw()
+      .all()
+      .map((row) => row.map((value) => (value === null ? null : String(value))));
+  return {
+    url: `sqlite:${path}`,
+    path,
+    system: "SQLite.test",
+    prefix: "UDC.SQLite.test.main",
+    run: async (sql) => (/^\s*(select|explain|pragma)/i.test(sql) ? select(sql) : database.exec(sql)),
+    close: () => database.close(),
+  };
+}
+
+/** Postgres gets a linguistic collation, so that a comparison that is not made exact gives itself away. */
+const LINGUISTIC = "LOCALE_PROVIDER icu ICU_LOCALE 'en-US'";
+
+export async function createWorld({ postgres = LINGUISTIC } = {}) {
+  const name = `braid_${randomBytes(5).toString("hex")}`;
+  const folder = mkdtempSync(join(tmpdir(), "test-world-"));
+  const lake = join(folder, "lake");
+  mkdirSync(join(lake, "db"), { recursive: true });
+  const systems = {
+    pg: await openPostgres(name, postgres),
+    ...(hasMySql() ? { my: await openMySql(name) } : {}),
+    lite: openSqlite(folder),
+    files: {
+      url: `file:${lake}`,
+      path: join(lake, "db"),
+      system: "Hive.test",
+      prefix: "UDC.Hive.test.db",
+      close: () => undefined,
+    },
+  };
+  const config = { systems: Object.fromEntries(Object.values(systems).map(({ system, url }) => [system, { url }])) };
+  const configFile = join(folder, "braid.yaml");
+  writeFileSync(configFile, JSON.stringify(config));
+  const reference = await openReference();
+  for (const key of Object.keys(systems)) await reference.run(`CREATE SCHEMA ${key}`);
+  const braid = await connect(config);
+  const fill = (sql, prefixOf) => sql.replace(/\{(\w+)\}/g, (whole, key) => (systems[key] ? prefixOf(key) : whole));
+
+  const world = {
+    ...systems,
+    folder,
+    config,
+    configFile,
+    braid,
+    reference,
+    /** `{pg}` and the like stand for a system's dataset prefix. */
+    sql: (sql) => fill(sql, (key) => systems[key].prefix),
+    referenceSql: (sql) => fill(sql, String),
+    run: (sql, options) => braid.executeBatch(world.sql(sql), options),
+    rows: async (sql, options) => rowsOf(await world.run(sql, options)),
+    plan: async (sql, options) => (await world.rows(`EXPLAIN ${sql}`, options)).join("\n"),
+    /** Runs a query in Braid and in the reference. `difference` is undefined if they agree. */
+    async compare(sql, options = {}, { ordered = false } = {}) {
+      const expected = await reference.answer(world.referenceSql(sql));
+      const result = await world.run(sql, { options });
+      const rows = await rowsOf(result);
+      return { result, rows, expected, difference: difference(rows, expected.rows, { ordered }) };
+    },
+    /** A session of its own, for scripts that SET things. */
+    async inSession(work, overrides = {}) {
+      const session = await connect({ systems: { ...config.systems, ...overrides } });
+      try {
+        return await work((sql, options) => session.executeBatch(world.sql(sql), options), session);
+      } finally {
+        await session.close();
+      }
+    },
+    async close() {
+      await braid.close();
+      reference.close();
+      for (const system of Object.values(systems)) await system.close();
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+  return world;
+}

@@ -1,0 +1,43 @@
+// npm run conformance -- [--suite tpch] [--scale 0.1] [--placements pg,spread] [--queries 1,2] [--verbose]
+import { parseArgs } from "node:util";
+import { startServers } from "../support/servers.js";
+import { conformance } from "./conformance.js";
+import { generate } from "./data.js";
+
+const SCALES = { tpch: 0.1, tpcds: 0.2 };
+const text = { type: "string" };
+const { values } = parseArgs({
+  options: { suite: text, scale: text, placements: text, queries: text, verbose: { type: "boolean" } },
+});
+
+const stop = await startServers({
+  postgres: { fsync: "off", jit: "off", work_mem: "32MB" },
+  mariaDb: { "innodb-flush-log-at-trx-commit": 0, "innodb-buffer-pool-size": "1G" },
+});
+const table = {};
+for (const suite of values.suite ? [values.suite] : Object.keys(SCALES)) {
+  const data = generate(suite, values.scale ?? SCALES[suite]);
+  if (!data) throw new Error("The TPC generators need Python 3 with venv and pip.");
+  for await (const query of conformance(data, {
+    only: values.placements?.split(","),
+    numbers: values.queries?.split(",").map(Number),
+  })) {
+    const name = `${suite} ${query.placement}`;
+    table[name] ??= { queries: 0, "with rows": 0, right: 0, "one remote query": 0, seconds: 0 };
+    const row = table[name];
+    row.queries++;
+    row["with rows"] += Number(query.hasRows);
+    row.right += Number(query.isRight);
+    row["one remote query"] += Number(Boolean(query.isWhole));
+    row.seconds = Math.round(row.seconds * 1000 + (query.ms ?? 0)) / 1000;
+    const reasons = query.placement === "spread" ? [] : query.reasons;
+    if (values.verbose || !query.isRight || reasons.length > 0) {
+      console.log(
+        `${name} q${query.number}: ${query.outcome}, ${Math.round(query.ms)} ms, ${query.bytes} bytes${reasons.map((reason) => `; ${reason}`).join("")}`,
+      );
+    }
+  }
+}
+await stop();
+console.table(table);
+process.exitCode = Object.values(table).every(({ queries, right }) => queries === right) ? 0 : 1;
