@@ -6,6 +6,8 @@ import { seeded } from "./random.js";
 
 /** Each batch of queries gets fresh data. */
 export const QUERIES_PER_SEED = 250;
+/** Which rows an expression meets before they are filtered out is up to the plan, in DuckDB too. Such errors are counted apart. */
+const OUT_OF_RANGE = /^(Overflow|Could not cast value|Casting value|Type \w+ with value .* out of range)/;
 const MOST_ROWS = 20_000;
 
 function randomOptions({ chance, pick }) {
@@ -24,6 +26,14 @@ function randomOptions({ chance, pick }) {
   };
 }
 
+/** DuckDB's optimizer has faults of its own. Where it changes DuckDB's answer, the answer without it stands. */
+async function unoptimizedRows({ reference, referenceSql }, sql) {
+  await reference.run("PRAGMA disable_optimizer");
+  const answer = await reference.answer(referenceSql(sql)).catch(() => ({ rows: [["no answer"]] }));
+  await reference.run("PRAGMA enable_optimizer");
+  return answer.rows;
+}
+
 async function check(world, { sql, ordered }, options, tally) {
   // A query that DuckDB itself rejects, such as for an overflow, has no answer to compare with.
   const expected = await world.reference.answer(world.referenceSql(sql)).catch(() => undefined);
@@ -32,18 +42,23 @@ async function check(world, { sql, ordered }, options, tally) {
   if (expected.rows.length > 0) tally.withRows++;
   try {
     const result = await world.run(sql, { options });
-    const problem = difference(await rowsOf(result), expected.rows, { ordered });
+    const rows = await rowsOf(result);
+    const problem = difference(rows, expected.rows, { ordered });
     tally.retried.push(
       ...result.notices.filter((notice) => notice.startsWith("Less was pushed")).map((notice) => ({ notice, sql })),
     );
-    return problem;
+    if (!problem || difference(rows, await unoptimizedRows(world, sql), { ordered })) return problem;
+    tally.optimizerFaults.push(sql);
+    return undefined;
   } catch (error) {
-    return `${error.code}: ${error.message}`;
+    if (error.code !== "QUERY_FAILED" || !OUT_OF_RANGE.test(error.message)) return `${error.code}: ${error.message}`;
+    tally.overflowed++;
+    return undefined;
   }
 }
 
 export function newTally() {
-  return { compared: 0, withRows: 0, retried: [], failures: [] };
+  return { compared: 0, withRows: 0, overflowed: 0, retried: [], optimizerFaults: [], failures: [] };
 }
 
 /** Compares `count` queries with DuckDB's answers, adding what it finds to `tally`. */

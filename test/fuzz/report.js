@@ -12,6 +12,7 @@ for (let seed = firstSeed; tally.compared < count; seed++) {
 }
 await stop();
 
+for (const sql of tally.optimizerFaults) console.log(`Equal to DuckDB only with its optimizer off: ${sql}`);
 const reasons = new Map();
 for (const { notice } of tally.retried) {
   const reason = notice
@@ -21,5 +22,7 @@ for (const { notice } of tally.retried) {
   reasons.set(reason, (reasons.get(reason) ?? 0) + 1);
 }
 for (const [reason, times] of reasons) console.log(`Ran again with less pushed, ${times} times: ${reason}`);
-console.log(`${tally.compared} queries compared, ${tally.withRows} with rows, ${tally.failures.length} differ`);
+console.log(
+  `${tally.compared} queries compared, ${tally.withRows} with rows, ${tally.overflowed} overflowed on a row that the reference never reached, ${tally.failures.length} differ`,
+);
 process.exitCode = tally.failures.length > 0 ? 1 : 0;

@@ -86,3 +86,8 @@ export function difference(actual, expected, { ordered = false } = {}) {
     ? undefined
     : `row ${index} is ${JSON.stringify(got[index])} instead of ${JSON.stringify(wanted[index])}`;
 }
+
+/** A column that is named after a subquery spells out its tables, which the reference knows by other names. */
+export function comparableNames(names) {
+  return names.map((name) => name.replace(/ FROM .*/, ""));
+}

@@ -99,7 +99,9 @@ function findProgram(...names) {
 }
 
 /** Undefined if MariaDB is not installed. */
-export async function startMariaDb(settings = { "innodb-flush-log-at-trx-commit": 0 }) {
+export async function startMariaDb(
+  settings = { "innodb-flush-log-at-trx-commit": 0, "innodb-buffer-pool-size": "1G" },
+) {
   const [daemon, installer] = [findProgram("mariadbd"), findProgram("mariadb-install-db")];
   if (!daemon || !installer) return undefined;
   const space = workspace("mariadb");

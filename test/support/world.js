@@ -110,6 +110,7 @@ export async function createWorld({ postgres = LINGUISTIC } = {}) {
 
   const world = {
     ...systems,
+    name,
     folder,
     config,
     configFile,
@@ -145,4 +146,26 @@ export async function createWorld({ postgres = LINGUISTIC } = {}) {
     },
   };
   return world;
+}
+
+/** A world for the tests of one file. It is filled in before the first of them runs. */
+export function useWorld({ beforeAll, afterAll }, prepare = () => undefined, options = undefined) {
+  const world = {};
+  beforeAll(async () => prepare(Object.assign(world, await createWorld(options))));
+  afterAll(() => world.close?.());
+  return world;
+}
+
+export const PUSHDOWN_SETTINGS = {
+  "pushdown on": {},
+  "filters only": { "gimel.jdbc.enableQueryPushdown": false },
+  "columns only": { "gimel.jdbc.enableQueryPushdown": false, pushDownPredicate: false },
+};
+
+/** The error that a promise is rejected with. */
+export function failure(promise) {
+  return promise.then(
+    () => Promise.reject(new Error("Expected a failure")),
+    (error) => error,
+  );
 }

@@ -49,6 +49,11 @@ export async function* conformance(
 ) {
   const world = await createWorld();
   try {
+    // With its default settings Postgres joins the CTEs of a few TPC-DS queries by nested loops, for hours.
+    if (data.suite === "tpcds")
+      await world.pg.run(
+        `ALTER DATABASE ${world.name} SET enable_nestloop = off; ALTER DATABASE ${world.name} SET jit = off`,
+      );
     const chosen = only.map((name) => [name, placements(data)[name]]);
     await load(world, data, (table) => [...new Set(chosen.map(([, systemOf]) => systemOf(table)))]);
     const answers = new Map();

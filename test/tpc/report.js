@@ -10,10 +10,7 @@ const { values } = parseArgs({
   options: { suite: text, scale: text, placements: text, queries: text, verbose: { type: "boolean" } },
 });
 
-const stop = await startServers({
-  postgres: { fsync: "off", jit: "off", work_mem: "32MB" },
-  mariaDb: { "innodb-flush-log-at-trx-commit": 0, "innodb-buffer-pool-size": "1G" },
-});
+const stop = await startServers();
 const table = {};
 for (const suite of values.suite ? [values.suite] : Object.keys(SCALES)) {
   const data = generate(suite, values.scale ?? SCALES[suite]);

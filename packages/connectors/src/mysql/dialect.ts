@@ -1,6 +1,7 @@
-import { isExactNumber, isFloat, quoteString, scaleOf } from "@braid/parser";
+import { holdsEveryValue, isExactNumber, isFloat, quoteString, scaleOf } from "@braid/parser";
 import {
   BOOLEAN,
+  type CallSite,
   comparisons,
   type Dialect,
   type Literal,
@@ -65,6 +66,12 @@ function lengthCheck(term: Term): string | undefined {
     : giveUpUnless(`CHAR_LENGTH(${term}) <= ${SORTED_CHARACTERS}`);
 }
 
+/** Looking up a number that an index's column cannot hold, MariaDB misses the NULLs that make NOT IN unknown. */
+function againstSubquery([operand, value]: readonly [Term, Term], _: boolean, { filtering }: CallSite): string[] {
+  const hidesIndex = !filtering && isExactNumber(value.type) && !holdsEveryValue(value.type, operand.type);
+  return [operand.sql, hidesIndex ? `(${value} + 0)` : value.sql];
+}
+
 const functions = merge(
   LOGIC,
   comparisons({ operands: (terms) => terms.map((term) => term.sql), plain, notDistinct: (a, b) => `(${a} <=> ${b})` }),
@@ -98,6 +105,7 @@ export function mySqlDialect(server: Server): Dialect {
       (type.id !== "VARCHAR" || server.exactCollation !== undefined),
     literal,
     sortable: (term) => (lengthCheck(term) ? `CASE WHEN ${lengthCheck(term)} THEN ${term} END` : term.sql),
+    againstSubquery,
     groupable: (term) => [term.sql, lengthCheck(term)].filter((key) => key !== undefined),
     output: (term) => (isFloat(term.type) ? `(${term} + 0e0)` : term.sql),
     limit: (count, offset) => standardLimit(count ?? ALL_ROWS - offset, offset),

@@ -13,7 +13,7 @@ import {
 } from "@braid/planner";
 import { SPACES, unsettledCharacter } from "../sql/letter-case.js";
 import { likeText, patterns } from "../sql/like.js";
-import { substrings } from "../sql/text.js";
+import { STRICT_REPLACE, substrings } from "../sql/text.js";
 
 const UNSETTLED = quoteString(unsettledCharacter((hex) => `\\x{${hex}}`));
 
@@ -72,7 +72,7 @@ export const TEXT_FUNCTIONS: Translations = merge(
     strpos: [rule([TEXT, TEXT], ([text, part]) => `LOCATE(${part}, ${text})`)],
     contains: [rule([TEXT, TEXT], ([text, part]) => `(LOCATE(${part}, ${text}) > 0)`)],
     starts_with: [rule([TEXT, TEXT], ([text, part]) => `(LOCATE(${part}, ${text}) = 1)`)],
-    replace: [rule([TEXT, TEXT, TEXT], (args) => `REPLACE(${args.join(", ")})`)],
+    replace: [STRICT_REPLACE],
     upper: [rule([TEXT], ([text], site) => settled(text, `REPLACE(UPPER(${text}), 'ß', 'ẞ')`, site))],
     lower: [rule([TEXT], ([text], site) => lower(text, site))],
     trim: trim("BOTH"),

@@ -57,7 +57,9 @@ async function describeNamed(
   spellings: string,
   request: DescribeRequest,
 ): Promise<PostgresTable | undefined> {
-  const found = await connection.query(`EXECUTE braid_describe(${spellings}, ${textLiteral(name.database)})`);
+  const found = await connection.query(
+    `SET LOCAL enable_nestloop = on; SET LOCAL jit = off; EXECUTE braid_describe(${spellings}, ${textLiteral(name.database)})`,
+  );
   const rows = rowsOfTable(
     found.map(([database, table, ...rest]) => ({ database: database ?? "", table: table ?? "", rest })),
     name,

@@ -102,8 +102,11 @@ export function postgresDialect({ version, encoding, sortsBytewise }: Server): D
     if (encoding !== "UTF8" && encoding !== "SQL_ASCII" && encoding !== "LATIN1") return undefined;
     return sortsBytewise ? term.sql : `(${term} COLLATE "C")`;
   };
+  const operands = (terms: readonly Term[], ordered: boolean): (string | undefined)[] =>
+    terms.map((term) => (ordered ? sortable(term) : term.sql));
   const compare = comparisons({
-    operands: (terms, ordered) => terms.map((term) => (ordered && !term.facts.literal ? sortable(term) : term.sql)),
+    operands: (terms, ordered) =>
+      operands(terms, ordered).map((sql, index) => (at(terms, index).facts.literal ? at(terms, index).sql : sql)),
     plain,
     notDistinct: (a, b) => `(${a} IS NOT DISTINCT FROM ${b})`,
   });
@@ -129,6 +132,7 @@ export function postgresDialect({ version, encoding, sortsBytewise }: Server): D
     supports: (type) => type.id in TYPE_NAMES || type.id === "NULL",
     literal,
     sortable,
+    againstSubquery: operands,
     groupable: (term) => [term.sql],
     output: (term) => (term.facts.literal || term.type.id === "DECIMAL" ? term.sql : castTo(term.sql, term.type)),
     limit: standardLimit,

@@ -40,3 +40,9 @@ export function skippingNulls(name: string): Translation[] {
     }),
   ];
 }
+
+/** For a system that looks at the replacement only when it finds something to replace, even if it is NULL. */
+export const STRICT_REPLACE: Translation = rule([TEXT, TEXT, TEXT], ([text, from, to]) => {
+  const sql = `REPLACE(${text}, ${from}, ${to})`;
+  return to.facts.neverNull ? sql : `CASE WHEN ${to} IS NOT NULL THEN ${sql} END`;
+});

@@ -28,7 +28,10 @@ export class SqliteConnection implements Connection {
       execArgv: [],
       stdio: ["ignore", "ignore", "inherit", "ipc"],
     });
-    this.worker.on("message", (reply: Reply) => this.waiting.shift()?.(reply));
+    this.worker.on("message", (reply: Reply) => {
+      this.waiting.shift()?.(reply);
+      this.keepProcessAlive(this.waiting.length > 0 || !this.isAlive);
+    });
     const lose = (): void => {
       this.isAlive = false;
       for (const settle of this.waiting.splice(0))
@@ -88,25 +91,31 @@ export class SqliteConnection implements Connection {
     return count;
   }
 
-  setIdle(idle: boolean): void {
-    for (const handle of [this.worker, this.worker.channel]) {
-      if (idle) handle?.unref();
-      else handle?.ref();
-    }
+  setIdle(): void {
+    // The worker keeps the process alive only while a reply is awaited, so an unread result does not either.
   }
 
   async close(): Promise<void> {
     this.isAlive = false;
+    this.keepProcessAlive(true);
     // A killed writer's journal is rolled back by the next to open the file.
     if (this.waiting.length > 0) this.worker.kill("SIGKILL");
     else if (this.worker.connected) this.worker.disconnect();
     await this.exited;
   }
 
+  private keepProcessAlive(keep: boolean): void {
+    for (const handle of [this.worker, this.worker.channel]) {
+      if (keep) handle?.ref();
+      else handle?.unref();
+    }
+  }
+
   private async send(request: Request): Promise<Reply> {
     if (!this.isAlive) throw new Error("the connection is closed");
     const reply = await new Promise<Reply>((resolve) => {
       this.waiting.push(resolve);
+      this.keepProcessAlive(true);
       this.worker.send(request, () => undefined);
     });
     if (reply.error) throw new SqliteError(reply.error);

@@ -3,6 +3,7 @@ import {
   ANY,
   aggregateRule,
   BOOLEAN,
+  type CallSite,
   comparisons,
   type Dialect,
   DOUBLE,
@@ -75,14 +76,12 @@ function plain(terms: readonly Term[], operator: string): PlainComparison | unde
   return bound === undefined ? undefined : { operands: [stored.raw, bound], exact: false };
 }
 
-const compare = comparisons({
-  operands: (terms, _, site) => {
-    const scale = terms.reduce((most, { type }) => Math.max(most, scaleOf(type)), 0);
-    return terms.map((term) => (scale > 0 ? atScale(term, scale, site) : term.sql));
-  },
-  plain,
-  notDistinct: (a, b) => `(${a} IS ${b})`,
-});
+function atOneScale(terms: readonly Term[], _: boolean, site: CallSite): (string | undefined)[] {
+  const scale = terms.reduce((most, { type }) => Math.max(most, scaleOf(type)), 0);
+  return terms.map((term) => (scale > 0 ? atScale(term, scale, site) : term.sql));
+}
+
+const compare = comparisons({ operands: atOneScale, plain, notDistinct: (a, b) => `(${a} IS ${b})` });
 
 export const sqliteDialect: Dialect = {
   name: "SQLite",
@@ -113,6 +112,7 @@ export const sqliteDialect: Dialect = {
   supports: (type) => SUPPORTED.includes(type.id) && !type.id.startsWith("U") && scaleOf(type) <= MOST_SCALE,
   literal,
   sortable: (term) => term.sql,
+  againstSubquery: atOneScale,
   groupable: (term) => [term.sql],
   output: (term) => term.sql,
   limit: (count, offset) => standardLimit(count ?? -1n, offset),

@@ -16,7 +16,7 @@ import {
 import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/dates.js";
 import { type LetterCase, SPACES } from "../sql/letter-case.js";
 import { ANY_TEXT, ONE_CHARACTER, type Pattern, patterns } from "../sql/like.js";
-import { skippingNulls, substrings } from "../sql/text.js";
+import { STRICT_REPLACE, skippingNulls, substrings } from "../sql/text.js";
 
 /** A date is `YYYY-MM-DD` and a timestamp `YYYY-MM-DD HH:MM:SS.ffffff`, so that both sort as text. */
 const MIDNIGHT = "0000-01-01 00:00:00.000000";
@@ -124,13 +124,7 @@ export const FUNCTIONS: Translations = merge(
     strpos: [rule([TEXT, TEXT], ([text, part]) => `instr(${text}, ${part})`)],
     contains: [rule([TEXT, TEXT], ([text, part]) => `(instr(${text}, ${part}) > 0)`)],
     starts_with: [rule([TEXT, TEXT], ([text, part]) => `(instr(${text}, ${part}) = 1)`)],
-    // With nothing to find, SQLite does not look at the replacement, even if it is NULL.
-    replace: [
-      rule(
-        [TEXT, TEXT, TEXT],
-        ([text, from, to]) => `CASE WHEN ${to} IS NOT NULL THEN replace(${text}, ${from}, ${to}) END`,
-      ),
-    ],
+    replace: [STRICT_REPLACE],
     upper: [rule([TEXT], ([text], site) => convertCase(text, "upper", site))],
     lower: [rule([TEXT], ([text], site) => convertCase(text, "lower", site))],
     trim: trim("trim"),

@@ -35,7 +35,9 @@ export class BlockWriter {
     /** The columns that the system computes with, rather than only passes on. */
     readonly computedWith: ColumnSet,
   ) {
-    this.exprs = new ExprWriter(dialect, utc, (subquery, lookup) => writeSubquery(subquery, this, lookup));
+    this.exprs = new ExprWriter(dialect, utc, (subquery, lookup, filtering) =>
+      writeSubquery(subquery, this, lookup, filtering),
+    );
   }
 
   newAlias(): string {
@@ -87,7 +89,7 @@ export class BlockWriter {
   wrap({ plan, block, needed }: Source, convert = false): Block {
     this.requireUncorrelated(plan);
     const columns = [...needed];
-    const order = block.order.filter(({ term }) => !term.facts.literal);
+    const order = block.order.filter(({ term }) => !term.isConstantKey);
     const terms = [
       ...new Set([...columns.map((column) => this.termOf(block, column)), ...order.map(({ term }) => term)]),
     ];
@@ -123,12 +125,17 @@ export class BlockWriter {
     return selectSql(block.limit || this.dialect.native ? block : { ...block, order: [] }, items, this.exprs);
   }
 
-  /** A relation as a SELECT with the given column names. */
-  relationSql(relation: Relation, names: readonly string[], outer: Lookup, canLimit: boolean): string {
+  /** The block for a relation. Without `canLimit`, one that has a limit goes into a derived table. */
+  relationBlock(relation: Relation, outer: Lookup, canLimit: boolean): Block {
     const source = this.write(relation.plan, new Set(relation.columns), outer);
     const closes =
       !canLimit && (source.block.limit !== undefined || (this.dialect.native && source.block.order.length > 0));
-    const block = closes ? { ...this.wrap(source), order: [] } : source.block;
+    return closes ? { ...this.wrap(source), order: [] } : source.block;
+  }
+
+  /** A relation as a SELECT with the given column names. */
+  relationSql(relation: Relation, names: readonly string[], outer: Lookup, canLimit: boolean): string {
+    const block = this.relationBlock(relation, outer, canLimit);
     return this.innerSql(
       block,
       relation.columns.map((column, index) => ({ sql: this.termOf(block, column).sql, name: at(names, index) })),

@@ -69,6 +69,8 @@ export interface Dialect {
   literal(literal: Literal): string | undefined;
   /** SQL that sorts as DuckDB sorts the term. */
   sortable(term: Term): string | undefined;
+  /** An operand and a subquery's value, each in a form that compares as DuckDB does. */
+  againstSubquery(sides: readonly [Term, Term], ordered: boolean, site: CallSite): readonly (string | undefined)[];
   /** Keys that together keep apart exactly the values that DuckDB keeps apart. The first is the term's value. */
   groupable(term: Term): readonly string[];
   /** A computed result column, in the form that the connector's reader decodes. */

@@ -1,7 +1,7 @@
 import { quoteIdentifier, stringSql, typeSql } from "@braid/parser";
 import { type Call, COMPARISON_OPERATORS, type Literal } from "../plan/expr.js";
 import type { Dialect } from "./dialect.js";
-import { caseSql } from "./translations.js";
+import { caseSql, sqlOf } from "./translations.js";
 
 const INFIX = [...COMPARISON_OPERATORS, "+", "-", "*", "/", "//", "%", "||", "~~", "~~*"];
 const WORD_INFIX = ["and", "or", "is distinct from", "is not distinct from"];
@@ -46,6 +46,13 @@ export function callSql(
   }
 }
 
+/** DuckDB's optimizer turns `date_trunc(…) = constant` into true or false even for NULL, unless it cannot see the call. */
+function hideTruncation(name: string, args: readonly string[]): readonly string[] {
+  return name === "=" || name === "<>"
+    ? args.map((arg) => (arg.startsWith('"date_trunc"(') ? `GREATEST(${arg})` : arg))
+    : args;
+}
+
 function literalSql({ type, text, untyped }: Literal): string {
   if (text === null) return type.id === "NULL" ? "NULL" : `NULL::${typeSql(type)}`;
   if (!untyped) return `${stringSql(text)}::${typeSql(type)}`;
@@ -71,11 +78,12 @@ export const duckdbDialect: Dialect = {
   },
   functions: {},
   aggregates: {},
-  native: (call, args) => callSql(call, args, quoteIdentifier),
+  native: (call, args) => callSql(call, hideTruncation(call.name, args), quoteIdentifier),
   quote: quoteIdentifier,
   supports: () => true,
   literal: literalSql,
   sortable: (term) => term.sql,
+  againstSubquery: sqlOf,
   groupable: (term) => [term.sql],
   output: (term) => term.sql,
   limit: standardLimit,

@@ -60,6 +60,11 @@ export class Term {
     return /^-?\d{1,9}$/.test(this.constant ?? "") ? Number(this.constant) : undefined;
   }
 
+  /** As a key it changes nothing, and a bare number would be taken for a column's position. */
+  get isConstantKey(): boolean {
+    return this.facts.literal !== undefined || (typeof this.text === "string" && /^\(*-?\d+\)*$/.test(this.text));
+  }
+
   with(facts: TermFacts): Term {
     return new Term(this.text, this.type, { ...this.facts, ...facts });
   }

@@ -41,7 +41,7 @@ function frameSql(over: Over, sortKeys: readonly string[], writer: ExprWriter, l
 }
 
 function overSql(name: string, over: Over, writer: ExprWriter, lookup: Lookup): { sql: string; ordered: boolean } {
-  const partitions = over.partitionBy.map((expr) => writer.term(expr, lookup)).filter((term) => !term.facts.literal);
+  const partitions = over.partitionBy.map((expr) => writer.term(expr, lookup)).filter((term) => !term.isConstantKey);
   const sortKeys = orderBy(over.orderBy, writer, lookup);
   const clauses = [
     ...clause(

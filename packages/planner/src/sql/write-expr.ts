@@ -24,7 +24,7 @@ export class ExprWriter {
   constructor(
     readonly dialect: Dialect,
     private readonly utc: boolean,
-    private readonly subquery: (subquery: Subquery, lookup: Lookup) => string,
+    private readonly subquery: (subquery: Subquery, lookup: Lookup, filtering: boolean) => string,
   ) {}
 
   condition(expr: Expr, lookup: Lookup): string {
@@ -39,7 +39,7 @@ export class ExprWriter {
         ? this.call(expr, lookup, filtering)
         : expr.kind === "aggregate"
           ? writeAggregate(expr, this, lookup)
-          : this.subquery(expr, lookup);
+          : this.subquery(expr, lookup, filtering);
     if (sql.length > this.dialect.features.maxSqlLength) decline("the SQL would be too long");
     return new Term(sql, expr.type, { heavy: sql.length > HEAVY_SQL_LENGTH || hasSubquery(expr) });
   }
@@ -48,7 +48,7 @@ export class ExprWriter {
   orderBy(keys: readonly SortTerm[]): string[] {
     const { features, native } = this.dialect;
     return keys.flatMap(({ term, descending, nullsFirst }) => {
-      if (term.facts.literal) return [];
+      if (term.isConstantKey) return [];
       const sortable =
         this.dialect.sortable(term) ?? decline(`${this.dialect.name} sorts ${typeSql(term.type)} differently`);
       const key = descending ? `${sortable} DESC` : sortable;

@@ -1,35 +1,35 @@
-import { at, sameType, TYPES } from "@braid/parser";
+import { at } from "@braid/parser";
 import { compareAsTheyAre, yieldsAtMostOneRow } from "../plan/analysis.js";
-import { newColumn, ORDER_OPERATORS, predicate, type Subquery } from "../plan/expr.js";
+import { ORDER_OPERATORS, type Subquery } from "../plan/expr.js";
 import { bracket } from "./block.js";
 import type { BlockWriter } from "./block-writer.js";
-import { decline, Term } from "./term.js";
+import { decline } from "./term.js";
 import type { Lookup } from "./write-expr.js";
 
-export function writeSubquery(subquery: Subquery, writer: BlockWriter, lookup: Lookup): string {
+export function writeSubquery(subquery: Subquery, writer: BlockWriter, lookup: Lookup, filtering: boolean): string {
   const { dialect, exprs } = writer;
   const { mode, plan, result, test } = subquery;
   if (mode === "scalar" && !dialect.features.checksScalarSubqueries && !yieldsAtMostOneRow(plan)) {
     decline(`${dialect.name} does not check that a subquery returns one row`);
   }
-  const names = result.map(() => "value");
-  const select = bracket(writer.relationSql({ plan, columns: result }, names, lookup, mode !== "any"));
-  if (!test) return mode === "exists" ? `(EXISTS ${select})` : select;
+  const block = writer.relationBlock({ plan, columns: result }, lookup, mode !== "any");
+  const values = result.map((column) => writer.termOf(block, column));
+  const select = (sqls: readonly string[]): string =>
+    bracket(
+      writer.innerSql(
+        block,
+        sqls.map((sql) => ({ sql, name: "value" })),
+      ),
+    );
+  if (!test) return mode === "exists" ? `(EXISTS ${select([])})` : select([at(values, 0).sql]);
 
-  const operand = exprs.term(test.operand, lookup);
-  const { type } = at(result, 0);
-  if (!dialect.native) {
-    if (!compareAsTheyAre(operand.type, type)) decline(`${dialect.name} has no exact comparison of these types`);
-    if (test.operator !== "=" && !dialect.features.quantifiedComparisons)
-      decline(`${dialect.name} has no ${test.operator} ANY`);
-    // The subquery's values cannot be converted from out here, so the dialect must compare both sides as they are.
-    const sides = [newColumn("a", operand.type), newColumn("b", type)];
-    const plain = exprs.term(predicate(test.operator, ...sides), (column) => new Term(column.name, column.type)).sql;
-    const ordersText = ORDER_OPERATORS.includes(test.operator) && sameType(type, TYPES.VARCHAR);
-    if (plain !== `(a ${test.operator} b)` && !ordersText)
-      decline(`${dialect.name} has no exact comparison of these types`);
-    if (ordersText)
-      return `(${dialect.sortable(operand) ?? decline(`${dialect.name} sorts text differently`)} ${test.operator} ANY ${select})`;
-  }
-  return `(${operand} ${test.operator === "=" ? "IN" : `${test.operator} ANY`} ${select})`;
+  const { operator } = test;
+  if (operator !== "=" && !dialect.features.quantifiedComparisons) decline(`${dialect.name} has no ${operator} ANY`);
+  const sides = [exprs.term(test.operand, lookup), at(values, 0)] as const;
+  const isComparable = dialect.native !== undefined || compareAsTheyAre(sides[0].type, sides[1].type);
+  const [operand, value] = isComparable
+    ? dialect.againstSubquery(sides, ORDER_OPERATORS.includes(operator), exprs.site(subquery.type, filtering))
+    : [];
+  if (operand === undefined || value === undefined) decline(`${dialect.name} has no exact comparison of these types`);
+  return `(${operand} ${operator === "=" ? "IN" : `${operator} ANY`} ${select([value])})`;
 }
