@@ -15,6 +15,7 @@ await build({
   entryPoints: {
     index: "packages/executor/src/braidsql.ts",
     cli: "packages/cli/src/index.ts",
+    "teradata-worker": "packages/connectors/src/teradata/worker.ts",
     "sqlite-worker": "packages/connectors/src/sqlite/worker.ts",
   },
   outdir: "dist",

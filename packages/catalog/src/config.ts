@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { BraidError, didYouMean, messageOf } from "@braid/parser";
+import type { AuthProvider } from "./credentials.js";
 import { entriesOf, findOption, type GivenOptions, type Layer, type Notify, parseSetting } from "./options.js";
 import { decodeText } from "./text-files.js";
 
@@ -19,6 +20,8 @@ export interface System {
 
 export interface Config {
   readonly systems: readonly System[];
+  /** By name: a function, or the path of a module whose default export is one. */
+  readonly authProviders: ReadonlyMap<string, AuthProvider | string>;
   /** Where relative paths start. */
   readonly baseDirectory: string;
   /** The file that it came from. */
@@ -110,19 +113,32 @@ async function readYaml(path: string): Promise<unknown> {
 export interface ConfigSource {
   readonly config?: string | undefined;
   readonly systems?: Readonly<Record<string, SystemDefinition>> | undefined;
+  readonly authProviders?: Readonly<Record<string, AuthProvider>> | undefined;
 }
 
 /** Systems given in code are used alone, unless a file is named too; then they add to its systems. */
-export async function loadConfig({ config, systems }: ConfigSource, notify: Notify): Promise<Config> {
+export async function loadConfig(
+  { config, systems, authProviders = {} }: ConfigSource,
+  notify: Notify,
+): Promise<Config> {
   const implied = systems
     ? undefined
     : process.env.BRAID_CONFIG || (existsSync(DEFAULT_FILE) ? DEFAULT_FILE : undefined);
   const file = config ?? implied;
   const source = file === undefined ? undefined : resolve(file);
-  const fromFile = source
-    ? defineSystems(mapping(await readYaml(source), source, ["systems"]).systems, true, notify)
-    : [];
+  const baseDirectory = source ? dirname(source) : process.cwd();
+  const document = source ? mapping(await readYaml(source), source, ["systems", "authProviders"]) : {};
   const fromCode = defineSystems(systems, false, notify);
-  const kept = fromFile.filter(({ name }) => !fromCode.some((system) => system.name === name));
-  return { systems: [...kept, ...fromCode], baseDirectory: source ? dirname(source) : process.cwd(), source };
+  const kept = defineSystems(document.systems, true, notify).filter(
+    ({ name }) => !fromCode.some((system) => system.name === name),
+  );
+  const modules = Object.entries(mapping(document.authProviders, "authProviders")).map(
+    ([name, path]) => [name, resolve(baseDirectory, String(path))] as const,
+  );
+  return {
+    systems: [...kept, ...fromCode],
+    authProviders: new Map<string, AuthProvider | string>([...modules, ...Object.entries(authProviders)]),
+    baseDirectory,
+    source,
+  };
 }

@@ -1,7 +1,9 @@
-export { Catalog, type DatasetAddress, splitName } from "./catalog.js";
-export { type ConfigSource, loadConfig, type System, type SystemDefinition } from "./config.js";
+export { type Asker, Catalog, type DatasetAddress, type SystemAddress, statementOptions } from "./catalog.js";
+export { type ConfigSource, loadConfig } from "./config.js";
+export { LOGON_OPTIONS, resolveLogon } from "./credentials.js";
+export { datasetKey, splitName } from "./names.js";
 export type { OptionName } from "./option-table.js";
-export type { ColumnType } from "./option-types.js";
-export { describeOption, type GivenOptions, type Notify, type Options, optionNames } from "./options.js";
-export { resolveOptions, Settings } from "./settings.js";
+export { type GivenOptions, layerOf, type Notify, type Options } from "./options.js";
+export { Settings } from "./settings.js";
+export type { Mark } from "./state.js";
 export { decodeText } from "./text-files.js";

@@ -1,4 +1,4 @@
-import { isName, isSymbol, tokenize } from "@braid/parser";
+import { checkFragment, isName, isSymbol, tokenize } from "@braid/parser";
 
 /** Reads an option's text. `expects` completes "must be …". */
 export interface OptionType<T> {
@@ -46,6 +46,11 @@ export function matching(pattern: RegExp, expects: string): OptionType<string> {
   return { expects, parse: (value) => (pattern.test(value) ? value : undefined) };
 }
 
+export const sqlFragment: OptionType<string> = {
+  expects: "one piece of SQL",
+  parse: (value) => checkFragment(value, "This option"),
+};
+
 export const columnNames: OptionType<readonly string[]> = {
   expects: "column names, separated by commas",
   parse: (value) => {
@@ -87,10 +92,7 @@ export const columnTypes: OptionType<readonly ColumnType[]> = {
       : complete
         ? items.map(([name = "", ...type]) => ({
             name,
-            type: type
-              .join(" ")
-              .replace(/ ?([()[\],]) ?/g, "$1 ")
-              .trim(),
+            type: type.join(" ").replace(/ (?=[()[\],])|(?<=[([,]) /g, ""),
           }))
         : undefined;
   },

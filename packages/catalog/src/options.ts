@@ -30,8 +30,8 @@ export function describeOption(name: OptionName): Option<unknown> {
   return TABLE[name];
 }
 
-export function optionNames(): readonly OptionName[] {
-  return NAMES;
+export function isOption(key: string): boolean {
+  return BY_KEY.has(normalise(key));
 }
 
 /** The option that a key names. Scripts for Gimel and Spark set many that mean nothing here, so those are only a notice. */
@@ -45,12 +45,14 @@ export function findOption(key: string, notify: Notify): OptionName | undefined 
 }
 
 export function parseSetting(name: OptionName, text: string, scope: "session" | "system" | "dataset"): Setting {
-  const { type, secret, sessionOnly } = TABLE[name];
-  if (sessionOnly && scope !== "session")
-    throw new BraidError(
-      "INVALID_OPTION",
-      `${name} holds for the whole session, so it cannot be set for one ${scope}.`,
-    );
+  const { type, secret, scope: required = scope } = TABLE[name];
+  if (required !== scope) {
+    const rule =
+      required === "session"
+        ? `holds for the whole session, so it cannot be set for one ${scope}`
+        : `is about one dataset, so set it as <dataset>.${name}`;
+    throw new BraidError("INVALID_OPTION", `${name} ${rule}.`);
+  }
   const value = type.parse(text);
   if (value === undefined)
     throw new BraidError("INVALID_OPTION", `${name} must be ${type.expects}${secret ? "" : `, not "${text}"`}.`);
@@ -59,6 +61,25 @@ export function parseSetting(name: OptionName, text: string, scope: "session" | 
 
 export function entriesOf(given: GivenOptions = {}): [string, string][] {
   return Object.entries(given).flatMap(([key, value]) => (value === undefined ? [] : [[key, String(value)]]));
+}
+
+/** The options among a catalog entry's properties. Catalogs hold much else, which is no concern of Braid's. */
+export function layerOf(properties: Readonly<Record<string, string>>, dataset: string): Layer {
+  const type = properties["gimel.storage.type"];
+  if (
+    type !== undefined &&
+    type.toUpperCase() !== "JDBC" &&
+    !Object.keys(properties).some((key) => BY_KEY.get(normalise(key)) === "url")
+  ) {
+    throw new BraidError("UNSUPPORTED", `${dataset} has the storage type ${type}, and no URL that Braid can use.`, {
+      dataset,
+    });
+  }
+  const known = Object.entries(properties).flatMap(([key, text]) => {
+    const name = BY_KEY.get(normalise(key));
+    return name && TABLE[name].scope !== "session" ? [[name, parseSetting(name, text, "dataset")] as const] : [];
+  });
+  return new Map(known);
 }
 
 /** The options in force for something, from its layers, lowest precedence first. */
@@ -71,6 +92,11 @@ export class Options {
 
   get<Name extends OptionName>(name: Name): OptionValues[Name] {
     return (this.source(name)?.get(name)?.value ?? TABLE[name].default) as OptionValues[Name];
+  }
+
+  /** The value as it was given. */
+  text(name: OptionName): string | undefined {
+    return this.source(name)?.get(name)?.text;
   }
 
   isSet(name: OptionName): boolean {

@@ -1,14 +1,14 @@
-import { at, DATASET_NAME_PARTS, dottedName } from "@braid/parser";
-import { type Catalog, type DatasetAddress, splitName } from "./catalog.js";
+import { at, DATASET_NAME_PARTS, DATASET_PREFIXES, dottedName } from "@braid/parser";
+import { datasetKey, splitName } from "./names.js";
 import type { OptionName } from "./option-table.js";
 import {
   describeOption,
   entriesOf,
   findOption,
   type GivenOptions,
+  isOption,
   type Layer,
   type Notify,
-  Options,
   parseSetting,
   type Setting,
 } from "./options.js";
@@ -20,39 +20,53 @@ interface Scope {
 
 const EVERYWHERE = "";
 
-function keyOf({ system, database, table }: DatasetAddress): string {
-  return JSON.stringify([system.name, database, table]).toLowerCase();
+/** How many of a key's parts name a dataset. */
+function datasetParts(parts: readonly string[], registered: ReadonlySet<string>): number {
+  const hasPrefix = DATASET_PREFIXES.includes(at(parts, 0).toUpperCase());
+  const isShort = parts.length > 2 && (hasPrefix || registered.has(parts.slice(0, 2).join(".").toLowerCase()));
+  if (isShort && (parts.length <= DATASET_NAME_PARTS || !hasPrefix || isOption(parts.slice(2).join(".")))) return 2;
+  return hasPrefix && parts.length > DATASET_NAME_PARTS ? DATASET_NAME_PARTS : 0;
 }
 
 /** What `SET` statements, or one call's `options`, have set: for every dataset, or for one. */
 export class Settings {
   private readonly scopes = new Map<string, Scope>();
 
-  constructor(private readonly catalog: Catalog) {}
-
-  static of(catalog: Catalog, given: GivenOptions | undefined, notify: Notify): Settings {
-    const settings = new Settings(catalog);
-    for (const [key, text] of entriesOf(given)) settings.set(key, text, notify);
+  /** With `dataset`, the options that are about one dataset are about that one. */
+  static of(
+    given: GivenOptions | undefined,
+    registered: ReadonlySet<string>,
+    notify: Notify,
+    dataset?: readonly string[],
+  ): Settings {
+    const settings = new Settings();
+    for (const [key, text] of entriesOf(given)) settings.set(key, text, registered, notify, dataset);
     return settings;
   }
 
   /** Sets an option, or with no text resets it. A key may start with a dataset's name. */
-  set(key: string, text: string | undefined, notify: Notify): void {
+  set(
+    key: string,
+    text: string | undefined,
+    registered: ReadonlySet<string>,
+    notify: Notify,
+    implied: readonly string[] = [],
+  ): void {
     const parts = splitName(key);
-    const isScoped = parts.length > DATASET_NAME_PARTS && at(parts, 0).toUpperCase() === "UDC";
-    const dataset = isScoped ? parts.slice(0, DATASET_NAME_PARTS) : [];
-    const name = findOption(parts.slice(dataset.length).join("."), notify);
+    const named = parts.slice(0, parts.length > 0 ? datasetParts(parts, registered) : 0);
+    const name = findOption(parts.slice(named.length).join("."), notify);
     if (!name) return;
-    const scopeKey = isScoped ? keyOf(this.catalog.locate(dataset)) : EVERYWHERE;
+    const dataset = named.length > 0 || describeOption(name).scope === "session" ? named : implied;
+    const scopeKey = dataset.length > 0 ? datasetKey(dataset) : EVERYWHERE;
     // A statement that is still being read keeps the layer that it started with.
     const layer = new Map(this.scopes.get(scopeKey)?.layer);
     if (text === undefined) layer.delete(name);
-    else layer.set(name, parseSetting(name, text, isScoped ? "dataset" : "session"));
+    else layer.set(name, parseSetting(name, text, dataset.length > 0 ? "dataset" : "session"));
     this.scopes.set(scopeKey, { label: dottedName(dataset), layer });
   }
 
-  layerFor(address?: DatasetAddress): Layer {
-    return this.scopes.get(address ? keyOf(address) : EVERYWHERE)?.layer ?? new Map();
+  layerFor(dataset?: readonly string[]): Layer {
+    return this.scopes.get(dataset ? datasetKey(dataset) : EVERYWHERE)?.layer ?? new Map();
   }
 
   list(): { readonly key: string; readonly value: string }[] {
@@ -63,11 +77,4 @@ export class Settings {
       })),
     );
   }
-}
-
-/** The options for a dataset, or with no address for the statement as a whole. */
-export function resolveOptions(session: Settings, call: Settings, address?: DatasetAddress): Options {
-  if (!address) return new Options([session.layerFor(), call.layerFor()]);
-  const own = [session.layerFor(address), call.layerFor(address)] as const;
-  return new Options([address.system.options(), session.layerFor(), own[0], call.layerFor(), own[1]], own);
 }

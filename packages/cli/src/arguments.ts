@@ -6,6 +6,7 @@ export const FORMATS = ["table", "csv", "json", "jsonl", "arrow", "parquet"] as 
 export type Format = (typeof FORMATS)[number];
 
 export const USAGE = `Usage: braid [--config FILE] [-c SQL | -f FILE] [--format FORMAT] [-o FILE]
+       braid check [SYSTEM] [--config FILE]
 
   --config FILE      the systems (default: $BRAID_CONFIG, else ./braid.yaml)
   -c, --command SQL  run this script
@@ -16,6 +17,7 @@ export const USAGE = `Usage: braid [--config FILE] [-c SQL | -f FILE] [--format 
   -V, --version      show the version
 
 With no SQL, braid reads standard input, or prompts on a terminal.
+braid check logs on to a system, or to all, and compares its answers with DuckDB's.
 `;
 
 export class UsageError extends Error {}
@@ -26,6 +28,8 @@ export interface Arguments {
   readonly file: string | undefined;
   readonly output: string | undefined;
   readonly format: Format;
+  /** Set for `braid check`. */
+  readonly check: { readonly system: string | undefined } | undefined;
   readonly help: boolean;
   readonly version: boolean;
 }
@@ -50,16 +54,21 @@ export function parseArguments(given: readonly string[]): Arguments {
         : [arg],
   );
   let values: ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>["values"];
+  let positionals: string[];
   try {
-    values = parseArgs({ args, options: OPTIONS }).values;
+    ({ values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true }));
   } catch (error) {
     throw new UsageError(messageOf(error));
   }
   const { config, command, file, output, help, version } = values;
   if (command !== undefined && file !== undefined) throw new UsageError("Give either -c or -f, not both.");
+  const [verb, system, ...extra] = positionals;
+  if (verb !== undefined && (verb !== "check" || extra.length > 0))
+    throw new UsageError(`Unexpected argument '${verb === "check" ? extra[0] : verb}'.`);
+  if (verb && (command ?? file ?? output) !== undefined) throw new UsageError("braid check takes no -c, -f or -o.");
   const byName = (name: string): Format | undefined => FORMATS.find((each) => each === name.toLowerCase());
   const format =
     values.format === undefined ? (byName(extname(output ?? "").slice(1)) ?? "table") : byName(values.format);
   if (!format) throw new UsageError(`Unknown format ${values.format}.${didYouMean(values.format ?? "", FORMATS)}`);
-  return { config, command, file, output, format, help, version };
+  return { config, command, file, output, format, help, version, check: verb ? { system } : undefined };
 }

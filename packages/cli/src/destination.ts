@@ -22,6 +22,10 @@ export class Destination {
       path === undefined || isSpecial ? undefined : join(dirname(path), `.${basename(path)}.${process.pid}.tmp`);
   }
 
+  get isFile(): boolean {
+    return this.path !== undefined;
+  }
+
   get isTerminal(): boolean {
     return this.path === undefined && process.stdout.isTTY;
   }

@@ -28,7 +28,6 @@ async function runOnce(session: Session, script: string, { format, output }: Arg
   for (const name of ["SIGINT", "SIGTERM"] as const) process.once(name, () => controller.abort());
   try {
     await runScript(session, script, format, destination, controller.signal);
-    await destination.commit();
     return EXIT.success;
   } catch (error) {
     await destination.discard();
@@ -46,9 +45,11 @@ async function run(args: Arguments): Promise<number> {
     process.stdout.write(args.help ? USAGE : `${manifest.version}\n`);
     return EXIT.success;
   }
-  const script = await readScript(args);
+  const script = args.check ? undefined : await readScript(args);
   const session = await Session.open({ config: args.config });
   try {
+    if (args.check)
+      return (await (await import("./check.js")).check(session, args.check.system)) ? EXIT.success : EXIT.failure;
     if (script !== undefined) return await runOnce(session, script, args);
     await (await import("./prompt.js")).prompt(session, args.format);
     return EXIT.success;

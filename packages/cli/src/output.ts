@@ -46,8 +46,7 @@ function keyed({ rows }: Printable): Printable["rows"]["fields"] {
   return rows.fields.map(({ type }, index) => ({ name: at(names, index), type }));
 }
 
-const table: Printer = async ({ rows, statement }, destination) => {
-  const isPlan = statement.kind === "explain";
+const table: Printer = async ({ rows, isPlan }, destination) => {
   const most = destination.isTerminal && !isPlan ? ROWS_ON_A_TERMINAL : MOST_TABLE_ROWS;
   const shown: (string | null)[][] = [];
   let total = 0;

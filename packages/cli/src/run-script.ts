@@ -1,4 +1,4 @@
-import { counted, printable, type Session } from "@braid/executor";
+import { counted, type Outcome, printable, type Session } from "@braid/executor";
 import { messageOf } from "@braid/parser";
 import type { Format } from "./arguments.js";
 import type { Destination } from "./destination.js";
@@ -28,14 +28,27 @@ export async function runScript(
   destination: Destination,
   signal: AbortSignal,
 ): Promise<void> {
-  for await (const outcome of session.run(script, { signal }, (notice) => report(`Notice: ${notice}`))) {
-    const { rows, rowsAffected, run } = outcome;
-    try {
-      if (rows && !outcome.isLastResult && SINGLE_RESULT_FORMATS.includes(format)) await rows.discard();
-      else if (rows) await PRINTERS[format]({ ...outcome, rows }, destination);
-      if (rowsAffected !== undefined) report(`${counted(rowsAffected, "row")} written`);
-    } finally {
-      await run.end();
+  // An incremental read's marks move only once its rows are in their file.
+  const unfinished: Outcome[] = [];
+  try {
+    for await (const outcome of session.run(script, { signal }, (notice) => report(`Notice: ${notice}`))) {
+      const { rows, rowsAffected, run, increments } = outcome;
+      try {
+        if (rows && !outcome.isLastResult && SINGLE_RESULT_FORMATS.includes(format)) await rows.discard();
+        else if (rows) {
+          await PRINTERS[format]({ ...outcome, rows }, destination);
+          // A table may leave rows out, so it is only a look at them.
+          if (increments && format !== "table")
+            await (destination.isFile ? unfinished.push(outcome) : increments.finish());
+        }
+        if (rowsAffected !== undefined) report(`${counted(rowsAffected, "row")} written`);
+      } finally {
+        if (!unfinished.includes(outcome)) await run.end();
+      }
     }
+    await destination.commit();
+    for (const { increments } of unfinished) await increments?.finish();
+  } finally {
+    await Promise.all(unfinished.map(({ run }) => run.end()));
   }
 }

@@ -1,10 +1,16 @@
 import type { Field } from "@braid/parser";
-import type { Table } from "@braid/planner";
+import type { StoredColumn, Table } from "@braid/planner";
 import type { Batch, BatchSink } from "./columns/batch.js";
 import type { Value } from "./columns/values.js";
 
 export interface TableName {
   readonly database: string;
+  readonly table: string;
+}
+
+/** With no database, a name is in the connection's default one. */
+export interface WantedName {
+  readonly database: string | undefined;
   readonly table: string;
 }
 
@@ -16,6 +22,10 @@ export interface SourceTable extends Table {
   readonly bytes?: number | undefined;
   /** Several connections can read it as of one moment, so it is safe to split without being asked to. */
   readonly splitsConsistently?: boolean;
+  /** It is split by hash whenever it may be large, and only where the query is a plain read. */
+  readonly rowsPerHashPartition?: number;
+  /** Why a write to it could not be rolled back. */
+  readonly notAtomic?: string | undefined;
   /** For a local table that DuckDB cannot read by itself: its rows, to be loaded under the name in `sql`. */
   readonly load?: (sink: BatchSink) => Promise<void>;
 }
@@ -29,15 +39,20 @@ export interface DescribeRequest {
   readonly signal: AbortSignal;
 }
 
+/** What a SQL system needs of it: DuckDB has no part in describing its tables. */
+export type CatalogRequest = Omit<DescribeRequest, "host">;
+
 export interface NewColumn extends Field {
   readonly nullable: boolean;
   readonly maxLength?: number | undefined;
+  /** The system's own type for it, if the user gave one. */
+  readonly declared?: string | undefined;
 }
 
 /** Rows to write, in DuckDB's hands, as columns `c0`, `c1`, … of the target columns' types. They can be read once. */
 export interface Rows {
   /** The rows in parts, each as something to select from. A part is gone once the next is asked for. */
-  parts(): AsyncIterable<string>;
+  parts(partBytes?: number): AsyncIterable<string>;
   /** The rows as batches, or with `select`, the results of those expressions. */
   batches(select?: readonly string[]): AsyncIterable<Batch>;
 }
@@ -49,29 +64,82 @@ export interface TargetColumn extends Field {
   readonly timePrecision?: number | undefined;
   /** A DuckDB condition, given the SQL of a value, that is true for values that the system cannot store. */
   readonly rejects?: ((value: string) => string) | undefined;
+  /** `rejects` is also about values that the system itself can compute, so they must pass through DuckDB. */
+  readonly checkedLocally?: boolean;
 }
 
-export interface WriteRequest {
-  readonly label: string;
-  readonly name: TableName;
-  /** The table as it is now, or undefined if it is to be created with `columns`. */
-  readonly existing: SourceTable | undefined;
-  readonly columns: readonly NewColumn[];
-  readonly batchSize: number;
-  readonly host: Host;
-  readonly signal: AbortSignal;
-  /** The rows, converted to the target's columns and checked against them. */
-  rows(target: readonly TargetColumn[]): Rows;
+/** A column being loaded, as its table stores it and as DuckDB hands it over. */
+export interface LoadedColumn extends TargetColumn {
+  readonly stored: StoredColumn;
 }
+
+export type Strategy = "insert" | "overwrite" | "update" | "upsert";
+
+/** Proof, stored in the target along with a write's rows, that the write committed. */
+export interface Receipt {
+  readonly token: string;
+  /** Receipts with the same subject replace each other. */
+  readonly subject: string;
+}
+
+/** How to make a table that is missing, or is to be made anew. */
+export interface Creation {
+  readonly primaryKey: readonly string[];
+  readonly partitionedBy: readonly string[];
+  /** The system's own SQL, to follow the columns. */
+  readonly options: string | undefined;
+  /** Another writer's table of the same name is an error, rather than something to add to. */
+  readonly exclusive: boolean;
+}
+
+export interface Transfer {
+  /** Use the system's bulk protocol. Unset: as its URL says. */
+  readonly bulk: boolean | undefined;
+  readonly sessions: number | undefined;
+}
+
+export interface WriteRequest extends Omit<DescribeRequest, "textColumns"> {
+  readonly name: WantedName;
+  /** The table as it is now, or undefined if there is none. */
+  readonly existing: SourceTable | undefined;
+  /** The columns that are written, which are those of a table that has to be made. */
+  readonly columns: readonly NewColumn[];
+  readonly strategy: Strategy;
+  /** For update and upsert. */
+  readonly keys: readonly string[];
+  readonly setColumns: readonly string[];
+  /** How an overwrite gets rid of the old rows. */
+  readonly clearing: "delete" | "truncate" | "cascade" | "recreate";
+  readonly creation: Creation;
+  readonly receipts: readonly Receipt[];
+  readonly batchSize: number;
+  readonly isolation: string | undefined;
+  readonly transfer: Transfer;
+  readonly stagingDatabase: string | undefined;
+  readonly allowNonAtomic: boolean;
+  readonly notify: (notice: string) => void;
+  /** The rows, converted to the target's columns and checked against them. With neither this nor `select` there are none. */
+  readonly rows?: (target: readonly TargetColumn[]) => Rows;
+  /** A query on the same system that gives the rows. Undefined if it cannot be sure that they fit. */
+  readonly select?: (target: readonly LoadedColumn[]) => string | undefined;
+}
+
+/** Options that only some systems can honour. */
+export type Capability =
+  "bulk" | "accessLock" | "transactionMode" | "partitionFolders" | "isolation" | "cascade" | "nativeDdl";
 
 export interface Connector {
   readonly system: string;
+  readonly capabilities: readonly Capability[];
   listDatabases(signal: AbortSignal): Promise<string[]>;
   listTables(database: string, signal: AbortSignal): Promise<string[]>;
   /** Finds a table, ignoring case unless a name matches exactly. */
-  describe(name: TableName, request: DescribeRequest): Promise<SourceTable | undefined>;
+  describe(name: WantedName, request: DescribeRequest): Promise<SourceTable | undefined>;
   /** Writes all of the rows or none, and returns how many. */
   write(request: WriteRequest): Promise<number>;
+  drop(table: SourceTable, signal: AbortSignal): Promise<void>;
+  /** Whether the write that carried a receipt committed. Waits for it if it is still being decided. */
+  hasReceipt(name: WantedName, token: string, signal: AbortSignal): Promise<boolean>;
   close(): Promise<void>;
 }
 
@@ -80,8 +148,25 @@ export interface Host {
   fields(sql: string): Promise<readonly Field[]>;
   /** Runs a statement that has a small result. */
   rows(sql: string): Promise<Value[][]>;
+  /** The rows of a query whose columns are `c0`, `c1`, …. */
+  rowsOf(sql: string): Rows;
   /** A name that no other local table has. */
   newTableName(): string;
+  /** Makes a table with `load` readable under the name in its `sql`. */
+  load(table: SourceTable): Promise<void>;
+}
+
+/** What is left undefined comes from the URL or the driver's usual sources. */
+export interface Logon {
+  readonly user?: string | undefined;
+  readonly password?: string | undefined;
+  readonly proxyUser?: string | undefined;
+}
+
+export interface Endpoint {
+  readonly host: string;
+  readonly port: string | undefined;
+  readonly user: string | undefined;
 }
 
 export interface SystemSettings {
@@ -89,4 +174,9 @@ export interface SystemSettings {
   readonly url: string;
   /** Where relative paths start. */
   readonly baseDirectory: string;
+  /** Called when a connection is first needed, so that planning alone reads no password. */
+  readonly logon: (endpoint: Endpoint) => Promise<Logon>;
+  readonly sessionInit: string | undefined;
+  readonly transactionMode: string | undefined;
+  readonly disabledRules: readonly string[];
 }

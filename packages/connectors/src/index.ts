@@ -4,9 +4,10 @@ export * from "./columns/calendar.js";
 export { SourceGaveUp } from "./columns/misfit.js";
 export { cellReader, rowsOf, type Value } from "./columns/values.js";
 export type * from "./connector.js";
+export { FileLock } from "./file-lock.js";
 export { parquetType } from "./files/table-notes.js";
 export { openConnector } from "./registry.js";
-export type { Slice } from "./sql/driver.js";
+export type { KeyTable, NativeResult, Slice, StreamRequest } from "./sql/driver.js";
 export { SetupRefused, SqlSystem } from "./sql/sql-system.js";
 
 /** `apache-arrow` is slow to load, and only results that leave as Arrow need it. */

@@ -7,6 +7,7 @@ type Opener = () => Promise<{ open(settings: SystemSettings): Connector }>;
 const CONNECTORS: readonly (readonly [readonly string[], Opener])[] = [
   [["postgres", "postgresql"], () => import("./postgres/index.js")],
   [["mysql", "mariadb"], () => import("./mysql/index.js")],
+  [["teradata"], () => import("./teradata/index.js")],
   [["sqlite"], () => import("./sqlite/index.js")],
   [["file"], () => import("./files/index.js")],
 ];

@@ -1,7 +1,8 @@
-import type { DatasetAddress, Options } from "@braid/catalog";
-import type { Connector, SourceTable } from "@braid/connectors";
+import { type DatasetAddress, datasetKey, type Options, type SystemAddress } from "@braid/catalog";
+import { type Connector, type NewColumn, type SourceTable, SqlSystem } from "@braid/connectors";
 import {
   BraidError,
+  type ColumnDefinition,
   didYouMean,
   dottedName,
   errorAt,
@@ -12,13 +13,17 @@ import {
 } from "@braid/parser";
 import { type Pushdown, type Table, uniqueNames } from "@braid/planner";
 import { DuckError } from "./duckdb/errors.js";
+import { reportUnusedForLogon, reportUnusedForReading } from "./option-notices.js";
 import type { StatementRun } from "./statement-run.js";
 
-/** A dataset's name, resolved to a system. */
-export interface Location {
-  readonly address: DatasetAddress;
+export interface OpenSystem {
   readonly connector: Connector;
   readonly options: Options;
+}
+
+/** A dataset's name, resolved to a system. */
+export interface Location extends OpenSystem {
+  readonly address: DatasetAddress;
 }
 
 export interface Dataset extends Location {
@@ -43,50 +48,106 @@ export async function pointingAt<T>({ position }: Name, work: () => Promise<T> |
   }
 }
 
-export async function locate(parts: readonly string[], run: StatementRun): Promise<Location> {
-  const address = run.session.catalog.locate(parts);
-  const options = run.options(address);
+async function connectTo(address: SystemAddress, run: StatementRun): Promise<OpenSystem> {
+  const { options } = address;
   run.limitTime(options);
-  return { address, options, connector: await run.session.connector(address.system) };
+  run.systems.add(address.system);
+  const system = { options, connector: await run.session.connector(address, run.call.notify) };
+  reportUnusedForLogon(system, run);
+  return system;
 }
 
-export function describe(
-  { address, connector }: Location,
+export async function openSystem(name: string, run: StatementRun): Promise<OpenSystem> {
+  return connectTo(
+    await run.session.catalog.locateSystem(name.replace(/^(udc|pcatalog)\.(?=.*\.)/i, ""), run.asker),
+    run,
+  );
+}
+
+export async function locate(parts: readonly string[], run: StatementRun): Promise<Location> {
+  const address = await run.session.catalog.locate(parts, run.asker);
+  return { address, ...(await connectTo(address, run)) };
+}
+
+async function typeNamed(text: string, run: StatementRun): Promise<SqlType | undefined> {
+  try {
+    return (await run.duck.fields(`SELECT NULL::${text}`))[0]?.type;
+  } catch (error) {
+    if (error instanceof DuckError) return undefined;
+    throw error;
+  }
+}
+
+/** Undefined if DuckDB does not know the column's type. */
+export async function declaredColumn(
+  { name, type: text, nullable }: ColumnDefinition,
+  run: StatementRun,
+): Promise<NewColumn | undefined> {
+  const type = await typeNamed(text, run);
+  const length = /\((\d+)\)/.exec(text)?.[1];
+  return type && { name, type, nullable, maxLength: type.id === "VARCHAR" && length ? Number(length) : undefined };
+}
+
+async function assumedTable({ address, connector }: Location, run: StatementRun): Promise<SourceTable | undefined> {
+  if (!run.plansOnly || !address.entry?.columns || address.query !== undefined || !(connector instanceof SqlSystem))
+    return undefined;
+  const columns: (NewColumn | undefined)[] = [];
+  for (const column of address.entry.columns) columns.push(await declaredColumn(column, run));
+  return columns.every((column) => column !== undefined)
+    ? { ...connector.assume(address, address.label, columns), isCostlyToSample: true }
+    : undefined;
+}
+
+export async function describe(
+  location: Location,
   run: StatementRun,
   textColumns: readonly string[] = [],
 ): Promise<SourceTable | undefined> {
+  const { address, connector } = location;
+  const { label, query } = address;
   const request = {
-    label: address.label,
+    label,
     textColumns: new Set(textColumns.map((name) => name.toLowerCase())),
     host: run.host,
     signal: run.signal,
   };
-  return run.track(connector.describe(address, request));
+  if (query === undefined)
+    return (await assumedTable(location, run)) ?? run.track(connector.describe(address, request));
+  if (!(connector instanceof SqlSystem))
+    throw new BraidError("UNSUPPORTED", `${address.system} runs no SQL, so ${label} cannot be a query.`, {
+      dataset: label,
+    });
+  return {
+    ...(await run.track(connector.describeQuery(query.replace(/[\s;]+$/, ""), request, false))),
+    isCostlyToSample: true,
+  };
 }
 
-async function unknownDataset({ address, connector }: Location, { signal }: StatementRun): Promise<BraidError> {
+export async function unknownDataset({ address, connector }: Location, { signal }: StatementRun): Promise<BraidError> {
   const { system, database, table, label } = address;
+  if (database === undefined)
+    return new BraidError(
+      "UNKNOWN_DATASET",
+      `Unknown dataset ${label}: ${system} has no table ${table} in its default database.`,
+      { system, dataset: label },
+    );
   const databases = await connector.listDatabases(signal);
-  const prefix = ["UDC", ...system.name.split(".")];
+  const prefix = ["UDC", ...system.split(".")];
   const suggest = (wanted: string, names: readonly string[], parts: (name: string) => string[]): string =>
     didYouMean(wanted, names).replace(/(?<=mean ).*(?=\?$)/s, (name) => dottedName([...prefix, ...parts(name)]));
   const advice = databases.some((each) => sameName(each, database))
     ? suggest(table, await connector.listTables(database, signal), (name) => [database, name])
-    : ` ${system.name} has no database ${database}.${suggest(database, databases, (name) => [name, table])}`;
+    : ` ${system} has no database ${database}.${suggest(database, databases, (name) => [name, table])}`;
   return new BraidError("UNKNOWN_DATASET", `Unknown dataset ${label}.${advice}`, {
-    system: system.name,
+    system,
     dataset: label,
   });
 }
 
-async function customType(text: string, run: StatementRun): Promise<SqlType | undefined> {
-  try {
-    return (await run.duck.fields(`SELECT NULL::${text}`))[0]?.type;
-  } catch (error) {
-    throw error instanceof DuckError
-      ? new BraidError("INVALID_OPTION", `customSchema names an unknown type, ${text}.`)
-      : error;
-  }
+async function customType(text: string, run: StatementRun): Promise<SqlType> {
+  const type = await typeNamed(text, run);
+  if (type) return type;
+  throw new BraidError("INVALID_OPTION", `customSchema names an unknown type, ${text}.`);
 }
 
 async function withCustomSchema(table: SourceTable, options: Options, run: StatementRun): Promise<SourceTable> {
@@ -110,9 +171,8 @@ export function unknownColumn(name: string, table: Table, option?: string): Brai
   return new BraidError("UNKNOWN_COLUMN", message, { dataset: table.label });
 }
 
-function reportOddities({ address, options }: Location, table: SourceTable, run: StatementRun): void {
-  if (options.get("gimel.jdbc.read.type") !== "BATCH")
-    run.call.notify(`FASTEXPORT does not apply to ${address.system.name}, so it has no effect.`);
+function reportOddities(location: Location, table: SourceTable, run: StatementRun): void {
+  reportUnusedForReading(location, run);
   const names = table.columns.map(({ name }) => name);
   for (const [index, unique] of uniqueNames(names).entries()) {
     if (unique !== names[index])
@@ -121,7 +181,10 @@ function reportOddities({ address, options }: Location, table: SourceTable, run:
 }
 
 export async function openDataset(parts: readonly string[], run: StatementRun): Promise<Dataset> {
-  const location = await locate(parts, run);
+  return openLocated(await locate(parts, run), run);
+}
+
+async function openLocated(location: Location, run: StatementRun): Promise<Dataset> {
   const { options } = location;
   const found = await describe(
     location,
@@ -146,12 +209,13 @@ export async function openDatasets(names: readonly Name[], run: StatementRun): P
   const distinct = new Map(names.toReversed().map((name) => [dottedName(name.parts), name]));
   const turns = new Map<unknown, Promise<unknown>>();
   const opened: Dataset[] = [];
-  const open = async (name: Name): Promise<Dataset> => {
-    const dataset = await openDataset(name.parts, run);
+  const open = async (location: Location): Promise<Dataset> => {
+    const dataset = await openLocated(location, run);
     const { database, table } = dataset.table.name;
     const twin = opened.find(
       (each) =>
         each.connector === dataset.connector &&
+        datasetKey(each.address.parts) === datasetKey(location.address.parts) &&
         each.table.name.database === database &&
         each.table.name.table === table,
     );
@@ -159,9 +223,9 @@ export async function openDatasets(names: readonly Name[], run: StatementRun): P
   };
   const entries = [...distinct].toReversed().map(([label, name]) =>
     pointingAt(name, async () => {
-      const { system } = run.session.catalog.locate(name.parts);
-      const opening = (turns.get(system) ?? Promise.resolve()).then(() => open(name));
-      turns.set(system, opening);
+      const location = await locate(name.parts, run);
+      const opening = (turns.get(location.connector) ?? Promise.resolve()).then(() => open(location));
+      turns.set(location.connector, opening);
       return [label, await opening] as const;
     }),
   );

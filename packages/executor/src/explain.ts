@@ -1,13 +1,15 @@
 import { at, type Explainable } from "@braid/parser";
 import { duckdbDialect, explainTree, type Fragment, indent, localScans, writeQuery } from "@braid/planner";
 import { asRelation } from "./duckdb/connection.js";
-import { chooseStrategy, executeQuery, loadLocalTables, type Strategy } from "./query/execute.js";
+import type { Strategy } from "./query/execute.js";
 import type { PlannedQuery } from "./query/plan.js";
-import { prepareQuery } from "./query/prepare.js";
-import { details } from "./reading/fragment-reader.js";
+import { openSource } from "./query/source.js";
+import { details } from "./reading/meter.js";
 import { chooseSplit, describeSplit } from "./reading/split-choice.js";
 import type { StatementRun } from "./statement-run.js";
-import { findTarget, type Target, writeRows } from "./writing/write.js";
+import { fragmentWithin } from "./writing/in-system.js";
+import { findTarget, orderOf, type Target } from "./writing/target.js";
+import { writeFrom } from "./writing/write.js";
 
 export function counted(count: number, noun: string): string {
   return `${Math.round(count).toLocaleString("en-US")} ${noun}${Math.round(count) === 1 ? "" : "s"}`;
@@ -55,7 +57,7 @@ async function fileLines(plan: PlannedQuery, run: StatementRun): Promise<string[
     );
     lines.push(
       "",
-      `Files of ${table.label} on ${dataset.address.system.name}:`,
+      `Files of ${table.label} on ${dataset.address.system}:`,
       `  -- Sent: ${counted(Number(rows[0]?.[0]), "row")}`,
     );
   }
@@ -75,7 +77,9 @@ async function planLines(plan: PlannedQuery, analyzed: boolean, run: StatementRu
   ];
 }
 
-async function strategyLines(strategy: Strategy, analyzed: boolean, run: StatementRun): Promise<string[]> {
+async function strategyLines(strategy: Strategy | undefined, analyzed: boolean, run: StatementRun): Promise<string[]> {
+  if (!strategy) return [];
+  if (strategy.kind === "native") return [`Sent to ${strategy.system} as typed:`, ...indent(strategy.sql).split("\n")];
   if (strategy.kind === "planned") return planLines(strategy.plan, analyzed, run);
   const { unmodelled, query } = strategy;
   const lines = [
@@ -91,22 +95,40 @@ async function strategyLines(strategy: Strategy, analyzed: boolean, run: Stateme
   return lines;
 }
 
-function targetLine({ address, existing }: Target): string {
-  return `${existing ? "Append to" : "Create"} ${address.label}`;
+const VERBS = { insert: "Append to", overwrite: "Overwrite", update: "Update", upsert: "Upsert into" } as const;
+
+function targetLines(
+  { address, isCreated, existing, strategy }: Target,
+  isWithinSystem: boolean | undefined,
+): string[] {
+  const verb = isCreated ? (existing ? "Recreate" : "Create") : VERBS[strategy];
+  return [`${verb} ${address.label}${isWithinSystem ? `, by INSERT … SELECT within ${address.system}` : ""}`];
 }
 
 /** The plan as lines of text. With `analyze` the statement really runs, a write included. */
 export async function explain(statement: Explainable, analyze: boolean, run: StatementRun): Promise<string[]> {
-  const prepared = await prepareQuery({ text: statement.query, view: undefined }, run);
-  const target = statement.kind === "query" ? undefined : await findTarget(statement, run);
-  const head = target ? [targetLine(target)] : [];
+  run.plansOnly = !analyze;
+  const source = await openSource(statement.query, run);
+  const order = statement.kind === "query" ? undefined : orderOf(statement);
+  const windows = source.increments?.lines ?? [];
   if (!analyze) {
-    await loadLocalTables(prepared, run);
-    return [...head, ...(await strategyLines(await chooseStrategy(prepared, "query", run), false, run))];
+    const target = order && (await findTarget(order, run));
+    const strategy = await source.strategy?.();
+    return [
+      ...(target ? targetLines(target, fragmentWithin(strategy, target) !== undefined) : []),
+      ...windows,
+      ...(await strategyLines(strategy, false, run)),
+    ];
   }
-  const written = target && statement.kind !== "query" ? await writeRows(statement, target, prepared, run) : undefined;
-  const query = written ? written.query : await executeQuery(prepared, {}, run);
+  const written = order && (await writeFrom(source, order, run));
+  const query = written ? undefined : await source.start({});
   const count = written?.count ?? (await query?.rows.discard()) ?? 0;
   const total = `${written ? "Wrote" : "Returned"} ${counted(count, "row")} in ${Math.round(run.stats.elapsedMs)} ms`;
-  return [...head, ...(query ? await strategyLines(query.strategy, true, run) : []), "", total];
+  return [
+    ...(written ? targetLines(written.target, written.isWithinSystem) : []),
+    ...windows,
+    ...(await strategyLines((written ?? query)?.strategy, true, run)),
+    "",
+    total,
+  ];
 }

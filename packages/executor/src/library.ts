@@ -1,6 +1,9 @@
 import type { Braid, ConnectOptions, ExecuteOptions, Result } from "./api.js";
+import { datasetApi, type Performer } from "./dataset-api.js";
+import { setMark } from "./incremental/marks.js";
 import { QueryResult } from "./result.js";
 import { Session } from "./session.js";
+import { executeNative } from "./statements/native.js";
 
 async function lastResult(
   session: Session,
@@ -23,7 +26,27 @@ async function lastResult(
 /** Opens a session. */
 export async function connect(options: ConnectOptions = {}): Promise<Braid> {
   const session = await Session.open(options);
+  const perform: Performer = async (task, given, control, dataset) => {
+    const notices: string[] = [];
+    const outcome = await session.perform(
+      task,
+      { ...control, options: given },
+      (notice) => notices.push(notice),
+      dataset,
+    );
+    return QueryResult.of(outcome, notices, () => Promise.resolve());
+  };
+  const changeMark = async (name: string, value: string | undefined): Promise<void> => {
+    await perform((run) => setMark(name, value, run).then(() => ({})), undefined, undefined);
+  };
   return {
+    dataset: datasetApi(perform),
+    execute: (system, sql, given, control) => perform((run) => executeNative(system, sql, run), given, control),
+    marks: {
+      list: () => session.marks(),
+      set: (name, value) => changeMark(name, String(value)),
+      reset: (name) => changeMark(name, undefined),
+    },
     executeBatch: (sql, given = {}) => lastResult(session, sql, given, () => Promise.resolve()),
     close: () => session.close(),
   };

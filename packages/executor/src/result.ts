@@ -3,13 +3,19 @@ import { at, BraidError, type Field } from "@braid/parser";
 import { uniqueNames } from "@braid/planner";
 import type { RecordBatch, Schema, Table } from "apache-arrow";
 import type { Result, Stats, Value } from "./api.js";
+import { QueryRows } from "./query/rows.js";
+import type { RowSource } from "./query/source.js";
 import type { Outcome } from "./session.js";
+import type { StatementRun } from "./statement-run.js";
 import { formatTable } from "./text-table.js";
+import { sourceOfRows } from "./writing/given-rows.js";
 
 const SHOWN_ROWS = 40;
 /** `show` keeps a result this small, so that it can still be read afterwards. */
 const MOST_BYTES_KEPT_BY_SHOW = 64 << 20;
 
+/** Reading to the end moves an incremental read's marks. Showing does not, and a write does so itself. */
+type Purpose = "read" | "show" | "write";
 type Arrow = Awaited<ReturnType<typeof loadArrow>>;
 
 function cellText(value: Value): string | null {
@@ -56,8 +62,9 @@ export class QueryResult implements Result {
   ): Promise<Result> {
     const result = new QueryResult(outcome, notices, await loadArrow(), onEnd);
     if (!result.#rest) await result.#end();
-    for (let ahead = 0; ahead < 2; ahead++) {
-      const batch = await result.#next();
+    // Reading to the end would let go of a mark before it is known whether the rows were taken.
+    for (let ahead = 0; ahead < 2 && !outcome?.increments?.hasMarks; ahead++) {
+      const batch = await result.#next("show");
       if (batch) result.#kept.push(batch);
     }
     return result;
@@ -67,8 +74,24 @@ export class QueryResult implements Result {
     return this.#outcome?.run.stats ?? { fragments: [], elapsedMs: 0 };
   }
 
+  /** The rows as the source of a write, which is then the one to move any marks. `release` must follow. */
+  async asSource(run: StatementRun): Promise<RowSource> {
+    const { increments, run: reading } = this.#outcome ?? {};
+    if (this.#fields.length === 0) throw new BraidError("INVALID_PARAMETER", "This result has no columns to write.");
+
+    const about = { systems: [...(reading?.systems ?? [])], increments: this.#rest && increments };
+    const rows = QueryRows.streamed(this.#fields, this.#batches("write"), run);
+    // Only after the last batch is it known where the mark goes.
+    return sourceOfRows(about.increments?.isBatched ? await rows.buffered() : rows, about);
+  }
+
+  async release(): Promise<void> {
+    if (this.#rest) this.#isTaken = true;
+    await this.#end();
+  }
+
   async *[Symbol.asyncIterator](): AsyncGenerator<RecordBatch> {
-    for await (const batch of this.#batches()) yield this.#arrow.toRecordBatch(batch, this.#fields, this.schema);
+    for await (const batch of this.#batches("read")) yield this.#arrow.toRecordBatch(batch, this.#fields, this.schema);
   }
 
   async toArrow(): Promise<Table> {
@@ -88,8 +111,8 @@ export class QueryResult implements Result {
     const shown: Value[][] = [];
     const seen: Batch[] = [];
     let [total, bytes] = [0, 0];
-    const isPlan = this.#outcome?.statement.kind === "explain";
-    for await (const batch of this.#batches()) {
+    const isPlan = this.#outcome?.isPlan;
+    for await (const batch of this.#batches("show")) {
       const wanted = isPlan ? batch.length : Math.min(batch.length, maxRows - shown.length);
       if (wanted > 0) for (const row of rowsOf({ ...batch, length: wanted }, types)) shown.push(row);
       total += batch.length;
@@ -113,14 +136,14 @@ export class QueryResult implements Result {
   #collect(): Promise<Batch[]> {
     this.#collecting ??= (async () => {
       const batches: Batch[] = [];
-      for await (const batch of this.#batches()) batches.push(batch);
+      for await (const batch of this.#batches("read")) batches.push(batch);
       [this.#kept, this.#isTaken] = [batches, false];
       return batches;
     })();
     return this.#collecting;
   }
 
-  async *#batches(): AsyncGenerator<Batch> {
+  async *#batches(purpose: Purpose): AsyncGenerator<Batch> {
     if (this.#isTaken)
       throw new BraidError(
         "CLOSED",
@@ -129,20 +152,22 @@ export class QueryResult implements Result {
     this.#isTaken = this.#rest !== undefined;
     try {
       yield* this.#isTaken ? this.#kept.splice(0) : this.#kept;
-      for (let batch = await this.#next(); batch; batch = await this.#next()) yield batch;
+      for (let batch = await this.#next(purpose); batch; batch = await this.#next(purpose)) yield batch;
     } finally {
-      if (this.#rest) await this.#end();
+      if (this.#rest && purpose !== "write") await this.#end();
     }
   }
 
-  async #next(): Promise<Batch | undefined> {
+  async #next(purpose: Purpose): Promise<Batch | undefined> {
     if (!this.#rest) return undefined;
     try {
       this.#outcome?.run.signal.throwIfAborted();
       const next = await this.#rest.next();
       if (!next.done) return next.value;
+      if (purpose === "write") return undefined;
+      if (purpose === "read") await this.#outcome?.increments?.finish();
     } catch (error) {
-      await this.#end();
+      if (purpose !== "write") await this.#end();
       throw error;
     }
     await this.#end();

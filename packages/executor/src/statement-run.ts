@@ -1,17 +1,20 @@
 import { setMaxListeners } from "node:events";
-import { type DatasetAddress, type Notify, type Options, resolveOptions, type Settings } from "@braid/catalog";
-import type { Host } from "@braid/connectors";
+import { type Asker, type Notify, type Options, type Settings, statementOptions } from "@braid/catalog";
+import type { Batch, Host, SourceTable } from "@braid/connectors";
 import { BraidError } from "@braid/parser";
 import type { FragmentStats, Progress, Stats } from "./api.js";
 import type { DuckConnection } from "./duckdb/connection.js";
 import type { Engine } from "./duckdb/engine.js";
-import { dropLoadedSql } from "./duckdb/loader.js";
+import { dropLoadedSql, Loader } from "./duckdb/loader.js";
+import { QueryRows } from "./query/rows.js";
 import { ConnectionBudget } from "./reading/connection-budget.js";
 import type { SessionState } from "./session-state.js";
 
 /** What one call of `executeBatch` gives to each of its statements. */
 export interface Call {
   readonly settings: Settings;
+  /** The names of registered datasets, in lower case. */
+  readonly registered: Set<string>;
   readonly signal: AbortSignal | undefined;
   readonly notify: Notify;
   readonly onProgress: ((progress: Progress) => void) | undefined;
@@ -25,13 +28,19 @@ export function cancelled(): BraidError {
 export class StatementRun {
   readonly budget = new ConnectionBudget();
   readonly fragments: FragmentStats[] = [];
+  /** The systems that it has named. */
+  readonly systems = new Set<string>();
   readonly signal: AbortSignal;
+  /** Set by an EXPLAIN that runs nothing, which takes a catalog's word for a dataset's columns. */
+  plansOnly = false;
+  private readonly loaded = new Set<string>();
+  private readonly endings: (() => unknown)[] = [];
   private readonly controller = new AbortController();
   private readonly startedAt = performance.now();
   private readonly timers: NodeJS.Timeout[] = [];
   private readonly tables: string[] = [];
   private readonly tasks = new Set<Promise<unknown>>();
-  private readonly onAbort = (): void => this.abort(cancelled());
+  private readonly onAbort = (): void => this.abort(this.parent?.signal.reason ?? cancelled());
   private connection: DuckConnection | undefined;
   private elapsedMs: number | undefined;
   private ending: Promise<void> | undefined;
@@ -40,6 +49,7 @@ export class StatementRun {
     readonly session: SessionState,
     readonly engine: Engine,
     readonly call: Call,
+    private readonly parent?: StatementRun,
   ) {
     this.signal = this.controller.signal;
     setMaxListeners(0, this.signal);
@@ -55,6 +65,36 @@ export class StatementRun {
     this.connection = await this.track(this.engine.connectFor(this.signal, options.get("TimeZone"), resources));
   }
 
+  /** A step of this statement with a DuckDB connection and local tables of its own, so that they can go early. */
+  async child(): Promise<StatementRun> {
+    this.signal.throwIfAborted();
+    const child = new StatementRun(this.session, this.engine, { ...this.call, signal: this.signal }, this);
+    child.onEnd(() => this.fragments.push(...child.fragments));
+    this.track(new Promise<void>((resolve) => child.onEnd(resolve)));
+    await child.start();
+    return child;
+  }
+
+  /** Loads, once, a local table that DuckDB cannot read where it is. */
+  async load({ load, sql, columns }: SourceTable): Promise<void> {
+    if (!load || this.loaded.has(sql)) return;
+    this.loaded.add(sql);
+    const loader = await Loader.create(this.engine, sql, columns);
+    const append = (batch: Batch): void => {
+      this.signal.throwIfAborted();
+      loader.append(batch);
+    };
+    await this.track(loader.fill(() => load(append)));
+  }
+
+  onEnd(action: () => unknown): void {
+    this.endings.push(action);
+  }
+
+  get asker(): Asker {
+    return { session: this.session.settings, call: this.call.settings, signal: this.signal };
+  }
+
   get duck(): DuckConnection {
     if (this.connection) return this.connection;
     this.signal.throwIfAborted();
@@ -65,7 +105,9 @@ export class StatementRun {
     return {
       fields: (sql) => this.duck.fields(sql),
       rows: (sql) => this.duck.rows(sql),
+      rowsOf: (sql) => QueryRows.local([], `(${sql})`, this),
       newTableName: () => this.newTableName(),
+      load: (table) => this.load(table),
     };
   }
 
@@ -80,8 +122,8 @@ export class StatementRun {
     };
   }
 
-  options(address?: DatasetAddress): Options {
-    return resolveOptions(this.session.settings, this.call.settings, address);
+  options(): Options {
+    return statementOptions(this.asker);
   }
 
   /** The shortest timeout among the session and the datasets that the statement touches wins. */
@@ -128,6 +170,7 @@ export class StatementRun {
     this.call.signal?.removeEventListener("abort", this.onAbort);
     for (const timer of this.timers) clearTimeout(timer);
     while (this.tasks.size > 0) await Promise.allSettled(this.tasks);
+    for (const action of this.endings) action();
     await this.connection?.close();
     if (this.tables.length > 0) {
       const connection = await this.engine.connect();

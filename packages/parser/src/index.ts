@@ -1,7 +1,9 @@
 export type * as Ast from "./ast.js";
+export type { CatalogStatement, ColumnDefinition, TableDefinition } from "./catalog-statements.js";
 export type { Name } from "./cursor.js";
 export { parseQuery } from "./duckdb/parse-query.js";
 export { at, BraidError, type ErrorCode, type ErrorContext, messageOf } from "./errors.js";
+export { checkFragment } from "./fragments.js";
 export { MAX_CHAIN_DEPTH } from "./limits.js";
 export * from "./names.js";
 export { type Parameters, type ParameterValue, stringSql } from "./parameters.js";
@@ -9,6 +11,7 @@ export { errorAt, type Position } from "./position.js";
 export {
   DATASET_NAME_FORM,
   DATASET_NAME_PARTS,
+  DATASET_PREFIXES,
   datasetLabel,
   type QueryText,
   type RenderedQuery,
@@ -19,6 +22,7 @@ export type {
   CreateViewStatement,
   Explainable,
   InsertStatement,
+  QueryStatement,
   Statement,
 } from "./statements.js";
 export { isName, isSymbol, type Token, tokenize } from "./tokenizer.js";

@@ -7,7 +7,7 @@ export interface Position {
 
 const EXCERPT_RADIUS = 70;
 const SECRET_ASSIGNMENT =
-  /((?:password|secret|token|url|properties)['"]?\s*(?:=|\bto\b)\s*)('(?:[^']|'')*'|"[^"]*"|[^;]*)/gi;
+  /((?:password|secret|token|url|properties)['"`]?\s*(?:=|\bto\b)\s*)('(?:[^']|'')*'|"[^"]*"|[^;]*)/gi;
 
 /** An error that shows the user's own line, with a caret under `position`. */
 export function errorAt(position: Position, code: ErrorCode, message: string, context: ErrorContext = {}): BraidError {

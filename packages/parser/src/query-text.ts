@@ -9,6 +9,8 @@ import { isKeyword, isName, isSymbol, type Token } from "./tokenizer.js";
 export const DATASET_NAME_PARTS = 5;
 export const DATASET_NAME_FORM = "UDC.<Storage>.<system>.<database>.<table>";
 
+export const DATASET_PREFIXES = ["UDC", "PCATALOG"];
+
 /** Words that can follow a table without being its alias. */
 const CLAUSE_WORDS = new Set(
   `ANTI ASOF AT CROSS EXCEPT FETCH FOR FULL GROUP HAVING INNER INTERSECT JOIN LEFT LIMIT NATURAL OFFSET ON ORDER PIVOT
@@ -19,7 +21,8 @@ const BARE_TABLE_WORDS = ["TABLE", "DESCRIBE", "DESC", "SUMMARIZE"];
 
 type Piece = { readonly start: number; readonly end: number } & (
   | { readonly sql: string }
-  | { readonly occurrence: number; readonly alias: string }
+  | { readonly column: readonly string[] }
+  | { readonly occurrence: number; readonly alias: string | undefined }
 );
 
 export interface RenderedQuery {
@@ -35,17 +38,26 @@ export class QueryText {
   /** Every name in the query, in lower case, with where it first stands. */
   readonly words = new Map<string, Position>();
   readonly position: Position;
+  hasParameters = false;
   private readonly end: number;
   private readonly pieces: Piece[] = [];
 
-  constructor(cursor: Cursor, parameters: ParameterBinder) {
+  /** `shortNames` are the registered datasets whose names have fewer than five parts, in lower case. */
+  constructor(cursor: Cursor, parameters: ParameterBinder, shortNames: ReadonlySet<string>) {
     if (!cursor.peek()) throw cursor.expected("a query");
     this.position = cursor.position;
+    const tokens = cursor.rest();
+    // An alias called udc makes `udc.x` a column.
+    const aliases = tokens.filter((token, index) => isPrefix(token) && !isSymbol(tokens[index + 1], "."));
+    const isShort = (parts: readonly string[]): boolean =>
+      shortNames.has(parts.join(".").toLowerCase()) ||
+      (parts.length === 2 && aliases.length === 0 && DATASET_PREFIXES.includes(at(parts, 0).toUpperCase()));
     this.end = cursor.tokens.at(-1)?.end ?? 0;
     for (let token = cursor.peek(); token; token = cursor.peek()) {
-      if (this.readDatasetName(cursor)) continue;
+      if (this.readDatasetName(cursor, isShort)) continue;
       const { start, end, value } = token;
       if (isName(token) && !this.words.has(value.toLowerCase())) this.words.set(value.toLowerCase(), cursor.position);
+      this.hasParameters ||= token.kind === "parameter";
       if (token.kind === "parameter") this.pieces.push({ start, end, sql: ` ${parameters.sqlFor(token)} ` });
       else if (token.kind === "quoted" && cursor.script[start] === "`") {
         this.pieces.push({ start, end, sql: quoteIdentifier(value) });
@@ -54,26 +66,26 @@ export class QueryText {
     }
   }
 
-  private readDatasetName(cursor: Cursor): boolean {
+  private readDatasetName(cursor: Cursor, isShort: (parts: readonly string[]) => boolean): boolean {
     const from = cursor.index;
     const first = at(cursor.tokens, from);
     const before = cursor.peek(-1);
-    if (!isName(first) || first.value.toUpperCase() !== "UDC" || isSymbol(before, ".")) return false;
+    if (!isName(first) || isSymbol(before, ".") || !isSymbol(cursor.peek(1), ".")) return false;
     const name = cursor.name("a dataset name");
-    // Shorter names can be an alias called udc and its column.
-    if (name.parts.length < DATASET_NAME_PARTS - 1) {
+    const isLong = isPrefix(first) && name.parts.length >= DATASET_NAME_PARTS - 1;
+    if (!isLong && !isShort(name.parts)) {
       cursor.index = from;
       return false;
     }
-    if (name.parts.length < DATASET_NAME_PARTS) {
+    if (isLong && name.parts.length < DATASET_NAME_PARTS) {
       throw errorAt(name.position, "UNKNOWN_DATASET", `A dataset name has five parts: ${DATASET_NAME_FORM}.`);
     }
     const span = { start: first.start, end: at(cursor.tokens, cursor.index - 1).end };
-    const tail = name.parts.slice(DATASET_NAME_PARTS - 1).map(quoteIdentifier);
+    const tail = name.parts.slice(isLong ? DATASET_NAME_PARTS - 1 : -1);
     if (tail.length > 1 || isSymbol(cursor.peek(), ".")) {
-      this.pieces.push({ ...span, sql: tail.join(".") });
+      this.pieces.push({ ...span, column: tail });
     } else if (this.datasets.length < MAX_DATASET_REFERENCES) {
-      const alias = takesDefaultAlias(before, cursor.peek()) ? ` AS ${tail[0]}` : "";
+      const alias = takesDefaultAlias(before, cursor.peek()) ? at(tail, 0) : undefined;
       this.pieces.push({ ...span, occurrence: this.datasets.push(name) - 1, alias });
     } else {
       const message = `This query names datasets more than the limit of ${MAX_DATASET_REFERENCES} times.`;
@@ -82,8 +94,14 @@ export class QueryText {
     return true;
   }
 
-  /** The query in DuckDB's grammar, with each dataset as the table that `tableSql` spells. */
-  render(tableSql: (name: Name, occurrence: number) => string): RenderedQuery {
+  /** The query with each dataset as the table that `tableSql` spells. Given another system's `quote`, all else stays as typed. */
+  render(tableSql: (name: Name, occurrence: number) => string, quote?: (identifier: string) => string): RenderedQuery {
+    const spell = (piece: Piece): string => {
+      if ("column" in piece) return piece.column.map(quote ?? quoteIdentifier).join(".");
+      if ("sql" in piece) return quote ? script.slice(piece.start, piece.end) : piece.sql;
+      const alias = piece.alias === undefined ? "" : ` AS ${(quote ?? quoteIdentifier)(piece.alias)}`;
+      return tableSql(at(this.datasets, piece.occurrence), piece.occurrence) + alias;
+    };
     const { script } = this.position;
     const shifts: { from: number; to: number; piece: Piece }[] = [];
     let sql = "";
@@ -91,7 +109,7 @@ export class QueryText {
     for (const piece of this.pieces) {
       sql += script.slice(copied, piece.start);
       const from = sql.length;
-      sql += "sql" in piece ? piece.sql : tableSql(at(this.datasets, piece.occurrence), piece.occurrence) + piece.alias;
+      sql += spell(piece);
       shifts.push({ from, to: sql.length, piece });
       copied = piece.end;
     }
@@ -103,6 +121,10 @@ export class QueryText {
     };
     return { sql, positionOf };
   }
+}
+
+function isPrefix(token: Token): boolean {
+  return isName(token) && DATASET_PREFIXES.includes(token.value.toUpperCase());
 }
 
 function takesDefaultAlias(before: Token | undefined, after: Token | undefined): boolean {

@@ -27,7 +27,8 @@ function settingValue(script: string, start: number): { value: string; end: numb
 }
 
 function parseSetting(script: string, head: Token): Parsed {
-  const offset = skipBlanks(script, head.end);
+  const mark = /^MARK\s+(?!TO\s|=)/i.exec(script.slice(skipBlanks(script, head.end), head.end + 200))?.[0] ?? "";
+  const offset = skipBlanks(script, head.end) + mark.length;
   const position = { script, offset };
   const resetting = isKeyword(head, "RESET");
   SETTING_KEY.lastIndex = offset;
@@ -36,11 +37,15 @@ function parseSetting(script: string, head: Token): Parsed {
     if (!resetting && (script[offset] ?? ";") === ";") return { statement: { kind: "listSettings" }, end: offset };
     throw errorAt(position, "SYNTAX", "Expected an option name.");
   }
+  const markName = key.replace(/^(['"`])(.*)\1$/s, "$2");
+  if (mark && resetting)
+    return { statement: { kind: "setMark", name: markName, value: undefined }, end: offset + key.length };
   if (resetting) return { statement: { kind: "reset", key, position }, end: offset + key.length };
   ASSIGNMENT.lastIndex = offset + key.length;
   const assignment = ASSIGNMENT.exec(script)?.[0];
   if (assignment === undefined) throw errorAt(position, "SYNTAX", "Expected SET key=value.");
   const { value, end } = settingValue(script, ASSIGNMENT.lastIndex);
+  if (mark) return { statement: { kind: "setMark", name: markName, value }, end };
   return { statement: { kind: "set", key: /zone/i.test(assignment) ? "TimeZone" : key, value, position }, end };
 }
 
@@ -67,7 +72,8 @@ function statementTokens(script: string, first: Token): Token[] {
 }
 
 /** Splits a script into statements and reads their heads. Queries stay text, for DuckDB's parser. */
-export function parseScript(script: string, parameters?: Parameters): Statement[] {
+export function parseScript(script: string, parameters?: Parameters, registered: Iterable<string> = []): Statement[] {
+  const shortNames = new Set(registered);
   const binder = new ParameterBinder(script, parameters);
   const statements: Statement[] = [];
   let offset = 0;
@@ -80,7 +86,12 @@ export function parseScript(script: string, parameters?: Parameters): Statement[
       offset = end;
     } else {
       const tokens = statementTokens(script, head);
-      statements.push(parseStatement(new Cursor(script, tokens), (cursor) => new QueryText(cursor, binder)));
+      const statement = parseStatement(
+        new Cursor(script, tokens),
+        (cursor) => new QueryText(cursor, binder, shortNames),
+      );
+      if (statement.kind === "register") shortNames.add(statement.target.parts.join(".").toLowerCase());
+      statements.push(statement);
       offset = tokens.at(-1)?.end ?? script.length;
     }
   }

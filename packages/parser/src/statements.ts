@@ -1,3 +1,4 @@
+import { type CatalogStatement, parseCatalogStatement, tableDefinition } from "./catalog-statements.js";
 import type { Cursor, Name } from "./cursor.js";
 import { errorAt, type Position } from "./position.js";
 import type { QueryText } from "./query-text.js";
@@ -8,6 +9,7 @@ export interface InsertStatement {
   readonly target: Name;
   readonly columns: readonly Name[] | undefined;
   readonly byName: boolean;
+  readonly overwrite: boolean;
   readonly query: QueryText;
 }
 
@@ -15,7 +17,8 @@ export interface CreateTableAsStatement {
   readonly kind: "createTableAs";
   readonly target: Name;
   readonly columns: readonly Name[] | undefined;
-  readonly ifNotExists: boolean;
+  readonly whenExists: "error" | "replace" | "ignore";
+  readonly partitionedBy: readonly string[] | undefined;
   readonly query: QueryText;
 }
 
@@ -37,6 +40,7 @@ export type Explainable = QueryStatement | InsertStatement | CreateTableAsStatem
 export type Statement =
   | Explainable
   | CreateViewStatement
+  | CatalogStatement
   | { readonly kind: "dropView"; readonly name: Name; readonly ifExists: boolean }
   | { readonly kind: "explain"; readonly analyze: boolean; readonly statement: Explainable }
   | { readonly kind: "set"; readonly key: string; readonly value: string; readonly position: Position }
@@ -66,20 +70,29 @@ function columnList(cursor: Cursor): Name[] | undefined {
 }
 
 function insert(cursor: Cursor, query: QueryReader): InsertStatement {
-  cursor.expect("INTO");
+  const overwrite = cursor.accept("OVERWRITE");
+  if (overwrite) cursor.accept("INTO");
+  else cursor.expect("INTO");
   cursor.accept("TABLE");
   const target = cursor.name("a dataset name");
   const byName = cursor.accept("BY", "NAME");
   const columns = byName ? undefined : columnList(cursor);
-  return { kind: "insert", target, columns, byName, query: query(cursor) };
+  return { kind: "insert", target, columns, byName, overwrite, query: query(cursor) };
 }
 
-function createTable(cursor: Cursor, query: QueryReader): CreateTableAsStatement {
-  const ifNotExists = cursor.accept("IF", "NOT", "EXISTS");
+function createTable(cursor: Cursor, query: QueryReader, replace: boolean): Statement {
+  const ignore = cursor.accept("IF", "NOT", "EXISTS");
+  const whenExists = replace ? "replace" : ignore ? "ignore" : "error";
   const target = cursor.name("a dataset name");
+  const namesOnly = isSymbol(cursor.peek(2), ",") || isSymbol(cursor.peek(2), ")");
+  if (isSymbol(cursor.peek(), "(") && !namesOnly)
+    return { kind: "createTable", target, whenExists, ...tableDefinition(cursor) };
   const columns = columnList(cursor);
+  const partitionedBy = cursor.accept("PARTITIONED", "BY")
+    ? cursor.list(() => cursor.identifier("a column name"))
+    : undefined;
   cursor.expect("AS");
-  return { kind: "createTableAs", target, columns, ifNotExists, query: query(cursor) };
+  return { kind: "createTableAs", target, columns, whenExists, partitionedBy, query: query(cursor) };
 }
 
 function createView(cursor: Cursor, query: QueryReader): CreateViewStatement | undefined {
@@ -112,7 +125,10 @@ export function parseStatement(cursor: Cursor, query: QueryReader): Statement {
   const first = cursor.peek();
   if (cursor.accept("EXPLAIN")) return explain(cursor, query);
   if (cursor.accept("INSERT")) return insert(cursor, query);
-  if (cursor.accept("CREATE", "TABLE")) return createTable(cursor, query);
+  if (cursor.accept("CREATE", "TABLE")) return createTable(cursor, query, false);
+  if (cursor.accept("CREATE", "OR", "REPLACE", "TABLE")) return createTable(cursor, query, true);
+  const aboutCatalog = parseCatalogStatement(cursor);
+  if (aboutCatalog) return aboutCatalog;
   if (cursor.accept("DROP", "VIEW")) {
     const ifExists = cursor.accept("IF", "EXISTS");
     const name = cursor.name("a view name");
@@ -122,7 +138,7 @@ export function parseStatement(cursor: Cursor, query: QueryReader): Statement {
   const view = cursor.accept("CREATE") ? createView(cursor, query) : undefined;
   if (view) return view;
   if (OTHER_STATEMENTS.some((keyword) => isKeyword(first, keyword))) {
-    const supported = "queries, INSERT INTO, CREATE TABLE AS, CREATE and DROP VIEW, SET, RESET and EXPLAIN";
+    const supported = "queries, INSERT, CREATE, DROP, TRUNCATE, SHOW, DESCRIBE, SET, RESET and EXPLAIN";
     throw errorAt(position, "UNSUPPORTED", `Braid does not run this statement. It runs ${supported}.`);
   }
   return { kind: "query", query: query(cursor) };

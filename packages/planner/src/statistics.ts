@@ -40,7 +40,7 @@ export function columnsToSample(query: Query): SampleRequest[] {
   const wanted = new Map<Table, Set<StoredColumn>>();
   for (const node of nodes) {
     // A view has no row count, and even its first rows can be slow to compute.
-    if (node.kind !== "scan" || node.table.rows === undefined) continue;
+    if (node.kind !== "scan" || node.table.rows === undefined || node.table.isCostlyToSample) continue;
     for (const { column, stored } of node.columns) {
       if (keys.has(column) && stored.distinct === undefined)
         wanted.set(node.table, (wanted.get(node.table) ?? new Set()).add(stored));

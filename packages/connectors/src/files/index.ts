@@ -1,14 +1,26 @@
-import { join } from "node:path";
-import { BraidError, type ErrorCode, messageOf } from "@braid/parser";
-import type { Connector, DescribeRequest, SourceTable, SystemSettings, TableName, WriteRequest } from "../connector.js";
+import { dirname, join } from "node:path";
+import { at, BraidError, type ErrorCode, messageOf, sameName } from "@braid/parser";
+import type {
+  Connector,
+  DescribeRequest,
+  SourceTable,
+  SystemSettings,
+  WantedName,
+  WriteRequest,
+} from "../connector.js";
 import { parsePathUrl } from "../urls.js";
-import { describeFiles } from "./describe.js";
+import { describeFiles, type FileTable } from "./describe.js";
 import { databasesIn, dataFilesIn, type Entry, findEntry, pathSegment, tablesIn } from "./layout.js";
+import { hasReceipt } from "./receipts.js";
 import { settle } from "./staging.js";
-import { writeFiles } from "./write.js";
+import { dropFiles, writeFiles } from "./write.js";
+
+const DEFAULT_DATABASE = "default";
 
 /** A folder of databases, each a folder of tables. DuckDB reads the files where they are. */
 class FileSystem implements Connector {
+  readonly capabilities = ["partitionFolders"] as const;
+
   constructor(
     readonly system: string,
     private readonly root: string,
@@ -23,35 +35,62 @@ class FileSystem implements Connector {
     return folder ? (await tablesIn(folder.path)).map(({ name }) => name) : [];
   }
 
-  describe(name: TableName, request: DescribeRequest): Promise<SourceTable | undefined> {
-    return this.reporting("SOURCE_FAILED", `Cannot read ${request.label}`, request, async () => {
-      const database = await this.findDatabase(name.database);
-      if (!database) return undefined;
-      // The files are a whole version of the table if they are the same before and after a moment with no commit.
-      for (let previous: string | undefined; ; ) {
-        await settle(database.path, name.table, request.signal);
-        const entry = findEntry(name.table, await tablesIn(database.path));
-        if (!entry) return undefined;
-        const files = entry.isFolder ? await dataFilesIn(entry.path) : [entry.path];
-        if (files.join("\n") === previous)
-          return describeFiles({ database: database.name, table: entry.name }, entry, files, request);
-        previous = files.join("\n");
-      }
-    });
+  describe(name: WantedName, request: DescribeRequest): Promise<FileTable | undefined> {
+    return this.reporting("SOURCE_FAILED", `Cannot read ${request.label}`, request, () => this.find(name, request));
   }
 
   write(request: WriteRequest): Promise<number> {
     return this.reporting("WRITE_FAILED", `Cannot write to ${request.label}`, request, async () => {
-      const { database } = request.name;
-      return writeFiles(
-        (await this.findDatabase(database))?.path ?? join(this.root, pathSegment(database, request.label)),
-        request,
-      );
+      const { database = DEFAULT_DATABASE } = request.name;
+      const folder = (await this.findDatabase(database))?.path ?? join(this.root, pathSegment(database, request.label));
+      return writeFiles(folder, request, () => this.find(request.name, { ...request, textColumns: new Set() }));
     });
+  }
+
+  drop(table: SourceTable, signal: AbortSignal): Promise<void> {
+    const { entry, label } = table as FileTable;
+    return this.reporting("WRITE_FAILED", `Cannot drop ${label}`, { label, signal }, () =>
+      dropFiles(dirname(entry.path), table as FileTable, signal),
+    );
+  }
+
+  async hasReceipt(
+    { database: name = DEFAULT_DATABASE, table }: WantedName,
+    token: string,
+    signal: AbortSignal,
+  ): Promise<boolean> {
+    const database = await this.findDatabase(name);
+    if (database) await settle(database.path, table, signal);
+    return database !== undefined && hasReceipt(database.path, token);
   }
 
   async close(): Promise<void> {
     // Nothing stays open between statements.
+  }
+
+  private async find(name: WantedName, request: DescribeRequest): Promise<FileTable | undefined> {
+    const database = await this.findDatabase(name.database ?? DEFAULT_DATABASE);
+    if (!database) return undefined;
+    // The files are a whole version of the table if they are the same before and after a moment with no commit.
+    for (let previous: string | undefined; ; ) {
+      await settle(database.path, name.table, request.signal);
+      const entries = await tablesIn(database.path);
+      const listed = entries.filter((entry) => sameName(entry.name, name.table));
+      const files = await Promise.all(listed.map(({ isFolder, path }) => (isFolder ? dataFilesIn(path) : [path])));
+      if (JSON.stringify([listed, files]) === previous) {
+        const entry = findEntry(name.table, listed);
+        return (
+          entry &&
+          describeFiles(
+            { database: database.name, table: entry.name },
+            entry,
+            at(files, listed.indexOf(entry)),
+            request,
+          )
+        );
+      }
+      previous = JSON.stringify([listed, files]);
+    }
   }
 
   private async findDatabase(name: string): Promise<Entry | undefined> {
@@ -61,7 +100,7 @@ class FileSystem implements Connector {
   private async reporting<T>(
     code: ErrorCode,
     subject: string,
-    request: DescribeRequest | WriteRequest,
+    request: Pick<DescribeRequest, "label" | "signal">,
     work: () => Promise<T>,
   ): Promise<T> {
     try {

@@ -38,6 +38,10 @@ export async function ifPresent<T>(attempt: Promise<T>): Promise<T | undefined> 
   }
 }
 
+export async function namesIn(folder: string): Promise<string[]> {
+  return (await ifPresent(readdir(folder))) ?? [];
+}
+
 async function entriesOf(folder: string): Promise<Entry[]> {
   const found = (await ifPresent(readdir(folder, { withFileTypes: true }))) ?? [];
   const entries = found.map(async (each) => {

@@ -5,7 +5,7 @@ import { createGzip } from "node:zlib";
 import { quoteString } from "@braid/parser";
 import type { Host } from "../connector.js";
 import { pathSql } from "./describe.js";
-import type { FileShape } from "./write-parts.js";
+import type { FileShape } from "./shape.js";
 
 async function endsWithNewLine(path: string): Promise<boolean> {
   const handle = await open(path);
@@ -16,10 +16,17 @@ async function endsWithNewLine(path: string): Promise<boolean> {
 }
 
 /** Text keeps its old bytes exactly as they were. */
-async function appendText(original: string, parts: readonly string[], target: string, shape: FileShape): Promise<void> {
+async function joinText(
+  original: string,
+  keepsRows: boolean,
+  parts: readonly string[],
+  target: string,
+  shape: FileShape,
+): Promise<void> {
   const compressed = /\.gz$/i.test(original);
-  await copyFile(original, target);
-  if (!compressed && !(await endsWithNewLine(target))) await appendFile(target, shape.csv?.newLine ?? "\n");
+  if (keepsRows) await copyFile(original, target);
+  if (keepsRows && !compressed && !(await endsWithNewLine(target)))
+    await appendFile(target, shape.csv?.newLine ?? "\n");
   for (const part of parts)
     await pipeline([
       createReadStream(part),
@@ -28,15 +35,16 @@ async function appendText(original: string, parts: readonly string[], target: st
     ]);
 }
 
-/** Writes to `target` a file with the rows of `original` and then those of `parts`. */
+/** Writes to `target` one file like `original`, with its rows if `keepsRows` and then those of `parts`. */
 export async function joinFiles(
   original: string,
+  keepsRows: boolean,
   parts: readonly string[],
   target: string,
   shape: FileShape,
   host: Host,
 ): Promise<void> {
-  const paths = [original, ...parts];
+  const paths = keepsRows ? [original, ...parts] : parts;
   if (shape.format === "parquet") {
     await host.rows(
       `COPY (FROM read_parquet([${paths.map(pathSql).join(", ")}], hive_partitioning = false)) TO ${quoteString(target)} (FORMAT parquet)`,
@@ -45,7 +53,7 @@ export async function joinFiles(
     const { arrowBatches, writeArrowFile } = await import("./arrow-files.js");
     await writeArrowFile(target, shape.fields, arrowBatches(paths, shape.fields));
   } else {
-    await appendText(original, parts, target, shape);
+    await joinText(original, keepsRows, parts, target, shape);
   }
   await chmod(target, (await stat(original)).mode);
 }

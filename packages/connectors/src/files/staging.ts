@@ -1,10 +1,10 @@
 import { randomBytes, randomInt } from "node:crypto";
 import { existsSync } from "node:fs";
-import { mkdir, open, readdir, readFile, rename, rm, rmdir, writeFile } from "node:fs/promises";
+import { mkdir, open, readFile, rename, rm, rmdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { FileLock } from "../file-lock.js";
-import { ifPresent } from "./layout.js";
+import { ifPresent, namesIn } from "./layout.js";
 
 const PREFIX = ".braid-staging-";
 const OWNER = "owner";
@@ -43,9 +43,7 @@ async function replay(database: string, { moves, removals }: Journal): Promise<v
 }
 
 async function stagingFolders(database: string): Promise<string[]> {
-  return ((await ifPresent(readdir(database))) ?? [])
-    .filter((name) => name.startsWith(PREFIX))
-    .map((name) => join(database, name));
+  return (await namesIn(database)).filter((name) => name.startsWith(PREFIX)).map((name) => join(database, name));
 }
 
 async function journalIn(folder: string): Promise<Journal | undefined> {
@@ -137,6 +135,11 @@ export class Staging {
     await flush(this.path());
     await replay(this.database, journal);
     this.isCommitting = false;
+  }
+
+  /** Moves a file or folder in here, to be removed along with the rest. */
+  async take(path: string): Promise<void> {
+    await rename(path, this.path("dropped"));
   }
 
   async close(): Promise<void> {

@@ -1,29 +1,23 @@
 import { join } from "node:path";
 import { type Field, quoteIdentifier, quoteString, typeSql } from "@braid/parser";
-import type { Host, Rows, TargetColumn } from "../connector.js";
-import { type CsvDialect, csvCopyOptions } from "./csv.js";
-import type { Format } from "./layout.js";
-
-/** How a table's files are written. */
-export interface FileShape {
-  readonly format: Format;
-  /** Every column, with the type that the files hold it in. */
-  readonly fields: readonly Field[];
-  readonly partitionedBy: readonly string[];
-  readonly csv?: CsvDialect | undefined;
-  readonly header: boolean;
-}
+import type { Host, Rows } from "../connector.js";
+import { csvCopyOptions } from "./csv.js";
+import type { FileShape } from "./shape.js";
 
 /** One expression for each of the table's columns. Those that the write does not fill are NULL. */
-export function selectList({ fields }: FileShape, filled: readonly TargetColumn[]): string[] {
+export function selectList({ fields }: FileShape, filled: readonly Field[]): string[] {
   return fields.map(({ name, type }) => {
     const index = filled.findIndex((column) => column.name === name);
     return `CAST(${index < 0 ? "NULL" : `c${index}`} AS ${typeSql(type)})`;
   });
 }
 
-function copyOptions({ format, csv, header }: FileShape): string {
-  return csv ? csvCopyOptions(csv, header) : format === "jsonl" ? "FORMAT json" : "FORMAT parquet";
+function copyOptions({ format, csv, headers }: FileShape, isFirst: boolean): string {
+  return csv
+    ? csvCopyOptions(csv, headers === "each" || (headers === "first" && isFirst))
+    : format === "jsonl"
+      ? "FORMAT json"
+      : "FORMAT parquet";
 }
 
 /** Writes the rows as files in `folder` whose names start with `stem`, and returns how many rows there were. */
@@ -31,7 +25,7 @@ export async function writeParts(
   folder: string,
   stem: string,
   shape: FileShape,
-  filled: readonly TargetColumn[],
+  filled: readonly Field[],
   rows: Rows,
   host: Host,
 ): Promise<number> {
@@ -51,7 +45,7 @@ export async function writeParts(
       `, PARTITION_BY (${keys}), FILENAME_PATTERN '${name}-{i}', FILE_EXTENSION '${shape.format}', OVERWRITE_OR_IGNORE`;
     const target = keys ? folder : join(folder, `${name}.${shape.format}`);
     const written = await host.rows(
-      `COPY (SELECT ${columns} FROM ${part}) TO ${quoteString(target)} (${copyOptions(shape)}${partitioning})`,
+      `COPY (SELECT ${columns} FROM ${part}) TO ${quoteString(target)} (${copyOptions(shape, index === 1)}${partitioning})`,
     );
     count += Number(written[0]?.[0]);
   }

@@ -1,7 +1,7 @@
 import { at, findByName, quoteString } from "@braid/parser";
-import type { DescribeRequest, TableName } from "../connector.js";
+import type { CatalogRequest, TableName } from "../connector.js";
 import { numberOrUndefined } from "../sql/catalog-rows.js";
-import type { CatalogTable, Connection, TextRow } from "../sql/driver.js";
+import type { CatalogTable, Connection, DescribedQuery, TextRow } from "../sql/driver.js";
 import type { MySqlConnection } from "./connection.js";
 import { storedColumn } from "./types.js";
 
@@ -18,7 +18,9 @@ function where({ database, table }: TableName): string {
 async function findTable(connection: Connection, name: TableName): Promise<TextRow | undefined> {
   const facts = (each: TableName): Promise<TextRow[]> =>
     connection.query(
-      `SELECT table_schema, table_name, table_rows, data_length, engine FROM information_schema.tables ${where(each)}`,
+      `SELECT table_schema, table_name, table_rows, data_length,
+      (SELECT e.engine FROM information_schema.engines e WHERE e.engine = t.engine AND e.transactions <> 'YES')
+      FROM information_schema.tables t ${where(each)}`,
     );
   const exact = (await facts(name)).find(([database, table]) => database === name.database && table === name.table);
   if (exact) return exact;
@@ -32,10 +34,10 @@ async function findTable(connection: Connection, name: TableName): Promise<TextR
 export async function describe(
   connection: Connection,
   wanted: TableName,
-  request: DescribeRequest,
+  request: CatalogRequest,
 ): Promise<CatalogTable | undefined> {
   const { server } = connection as MySqlConnection;
-  const [database, table, count, bytes] = (await findTable(connection, wanted)) ?? [];
+  const [database, table, count, bytes, engine] = (await findTable(connection, wanted)) ?? [];
   if (!database || !table) return undefined;
   const name = { database, table };
   const rows = numberOrUndefined(count);
@@ -73,6 +75,41 @@ export async function describe(
     rows,
     bytes: numberOrUndefined(bytes),
     primaryKey,
+    notAtomic: engine ? `its engine, ${engine}, cannot roll back` : undefined,
     pushdown: server.exactCollation ? "query" : "filters",
   };
+}
+
+/** The catalog's names for the protocol's type codes. All others are text, or bytes if their character set is binary. */
+const DATA_TYPES: Readonly<Record<number, string>> = {
+  ...{ 0: "decimal", 1: "tinyint", 2: "smallint", 3: "int", 4: "float", 5: "double", 7: "timestamp", 8: "bigint" },
+  ...{ 9: "mediumint", 10: "date", 11: "time", 12: "datetime", 13: "smallint", 245: "json", 246: "decimal" },
+};
+const UNSIGNED_FLAG = 32;
+const BINARY_CHARACTER_SET = 63;
+
+export async function describeQuery(
+  connection: Connection,
+  sql: string,
+  { textColumns }: CatalogRequest,
+): Promise<DescribedQuery> {
+  const mySql = connection as MySqlConnection;
+  const columns = (await mySql.fieldsOf(sql)).map(({ name, columnType = -1, characterSet, flags, decimals }) => {
+    const dataType = DATA_TYPES[columnType] ?? (characterSet === BINARY_CHARACTER_SET ? "blob" : "text");
+    const facts = {
+      name,
+      dataType,
+      unsigned: (Number(flags) & UNSIGNED_FLAG) !== 0,
+      precision: 65,
+      scale: decimals,
+      nullable: true,
+      comment: "",
+    };
+    return storedColumn(
+      { ...facts, maxLength: undefined, timePrecision: undefined, collation: undefined },
+      mySql.server,
+      textColumns.has(name.toLowerCase()),
+    );
+  });
+  return { columns, sql };
 }

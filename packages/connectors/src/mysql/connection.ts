@@ -1,12 +1,12 @@
 import type { Socket } from "node:net";
 import type { Dialect } from "@braid/planner";
 import mysql from "mysql2";
-import type { Rows } from "../connector.js";
-import type { Connection, LoadedColumn, StreamRequest, TextRow } from "../sql/driver.js";
+import type { LoadedColumn, Rows, WriteRequest } from "../connector.js";
+import type { Connection, ConnectRequest, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
 import { mySqlDialect } from "./dialect.js";
 import { insertStatements } from "./insert.js";
 import { LARGEST_PACKET, ResultSetReader } from "./result-set.js";
-import { type Server, serverOf, sessionSetup } from "./server.js";
+import { NATIVE_SETUP, type Server, serverOf, sessionSetup } from "./server.js";
 
 const QUERY_COMMAND = Buffer.from([3]);
 const KILL_TIMEOUT_MS = 2000;
@@ -44,12 +44,17 @@ export class MySqlConnection implements Connection {
     client.on("error", lose).on("end", lose);
   }
 
-  static async open(config: mysql.ConnectionOptions, system: string): Promise<MySqlConnection> {
+  static async open(
+    config: mysql.ConnectionOptions,
+    { sessionInit, native }: ConnectRequest,
+    system: string,
+  ): Promise<MySqlConnection> {
     const opened = new MySqlConnection(await connect(config), config, system);
     try {
       opened.server = serverOf((await opened.query("SELECT VERSION()"))[0]?.[0] ?? "");
       opened.dialect = mySqlDialect(opened.server);
-      await opened.execute(sessionSetup(opened.server));
+      if (sessionInit) await opened.execute(sessionInit);
+      await opened.execute(native ? NATIVE_SETUP : sessionSetup(opened.server));
       return opened;
     } catch (error) {
       opened.client.destroy();
@@ -67,6 +72,36 @@ export class MySqlConnection implements Connection {
 
   async execute(sql: string): Promise<number> {
     return (await this.send<mysql.ResultSetHeader>(sql)).affectedRows ?? 0;
+  }
+
+  async run(sql: string): Promise<NativeResult> {
+    const fields: mysql.FieldPacket[] = [];
+    const result = await this.send<TextRow[] | mysql.ResultSetHeader>(sql, fields);
+    if (!Array.isArray(result)) return { names: [], rows: [], count: result.affectedRows };
+    // A procedure answers with a list of results.
+    const isNested = Array.isArray(fields[0]);
+    const rows = isNested ? (result[0] as unknown as TextRow[]) : result;
+    return { names: (isNested ? fields.slice(0, 1).flat() : fields).map(({ name }) => name), rows, count: rows.length };
+  }
+
+  /** The columns of a query, without running it. */
+  fieldsOf(sql: string): Promise<mysql.FieldPacket[]> {
+    return new Promise((resolve, reject) => {
+      this.client.prepare(sql, (error, statement) => {
+        if (error) return reject(error);
+        this.client.unprepare(sql);
+        return resolve((statement as unknown as { columns: mysql.FieldPacket[] }).columns);
+      });
+    });
+  }
+
+  async begin(isolation: string | undefined): Promise<void> {
+    if (isolation) await this.send(`SET TRANSACTION ISOLATION LEVEL ${isolation}`);
+    await this.send("START TRANSACTION");
+  }
+
+  async end(how: string): Promise<void> {
+    await this.send(how);
   }
 
   async stream(request: StreamRequest): Promise<void> {
@@ -97,7 +132,12 @@ export class MySqlConnection implements Connection {
     await reader.rows.finish();
   }
 
-  async load(table: string, columns: readonly LoadedColumn[], rows: Rows, batchSize: number): Promise<number> {
+  async load(
+    table: string,
+    columns: readonly LoadedColumn[],
+    rows: Rows,
+    { batchSize }: WriteRequest,
+  ): Promise<number> {
     let count = 0;
     let inserting: Promise<void> | undefined;
     const insert = async (statement: Buffer): Promise<void> => {
@@ -125,6 +165,7 @@ export class MySqlConnection implements Connection {
   async close(): Promise<void> {
     const { isAlive } = this;
     this.isAlive = false;
+    this.setIdle(false);
     if (isAlive && this.running === 0) return new Promise((resolve) => this.client.end(() => resolve()));
     this.failStream?.(new Error("the connection was closed"));
     if (isAlive) await this.kill().catch(() => undefined);
@@ -132,12 +173,13 @@ export class MySqlConnection implements Connection {
     this.internals.stream.destroy();
   }
 
-  private async send<Result>(sql: string): Promise<Result> {
+  private async send<Result>(sql: string, fields?: mysql.FieldPacket[]): Promise<Result> {
     this.running++;
     try {
       return await new Promise<Result>((resolve, reject) => {
         const options = { sql, rowsAsArray: true, typeCast: (field: mysql.TypeCastField) => field.string("utf8") };
-        this.client.query(options, (error, result) => {
+        this.client.query(options, (error, result, described) => {
+          fields?.push(...(described ?? []));
           if (error?.fatal) this.isAlive = false;
           return error ? reject(error) : resolve(result as Result);
         });

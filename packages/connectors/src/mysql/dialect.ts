@@ -60,7 +60,7 @@ function plain(terms: readonly Term[], operator: string): PlainComparison | unde
 
 /** The server sorts and groups on a prefix of long text, so it gives up when it meets some. */
 function lengthCheck(term: Term): string | undefined {
-  const isShort = (term.facts.stored?.column.maxLength ?? Number.POSITIVE_INFINITY) <= SORTED_CHARACTERS;
+  const isShort = (term.facts.maxLength ?? Number.POSITIVE_INFINITY) <= SORTED_CHARACTERS;
   return term.type.id !== "VARCHAR" || isShort
     ? undefined
     : giveUpUnless(`CHAR_LENGTH(${term}) <= ${SORTED_CHARACTERS}`);
@@ -83,6 +83,8 @@ export function mySqlDialect(server: Server): Dialect {
   return {
     name: server.isMariaDb ? "MariaDB" : "MySQL",
     features: {
+      booleans: true,
+      windowsInSubqueries: true,
       fullJoin: "none",
       groupingSets: false,
       setOperations: server.setOperations,

@@ -1,13 +1,16 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { BraidError } from "@braid/parser";
+import { BraidError, quoteString } from "@braid/parser";
 import type { ConnectionOptions } from "mysql2";
-import type { Connector, SystemSettings } from "../connector.js";
-import type { Driver } from "../sql/driver.js";
+import type { Connector, Logon, SystemSettings } from "../connector.js";
+import type { KeyTables, Writing } from "../sql/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
+import { createTemporaryLike, DRAFT_PREFIX, filledByInserts, longestText, uniqueName } from "../sql/standard-sql.js";
 import { parseServerUrl } from "../urls.js";
-import { DATABASES_SQL, describe, tablesSql } from "./catalog.js";
+import { DATABASES_SQL, describe, describeQuery, tablesSql } from "./catalog.js";
 import { MySqlConnection } from "./connection.js";
+import { mySqlDialect } from "./dialect.js";
+import { serverOf } from "./server.js";
 import { declare, targetColumn } from "./types.js";
 
 const CONNECT_TIMEOUT_MS = 30_000;
@@ -35,14 +38,47 @@ function tls({ searchParams }: URL, { system, baseDirectory }: SystemSettings): 
   return { ...ca, rejectUnauthorized: mode !== "REQUIRED", verifyIdentity: mode === "VERIFY_IDENTITY" };
 }
 
+/** A draft's owner holds a named lock, which the server frees when that session ends. */
+const WRITING: Writing = {
+  declare,
+  target: targetColumn,
+  drafts: {
+    claim: async (connection) => {
+      const name = uniqueName(DRAFT_PREFIX);
+      await connection.query(`SELECT GET_LOCK('${name}', 0)`);
+      return name;
+    },
+    isAbandoned: async (connection, table) =>
+      (await connection.query(`SELECT IS_FREE_LOCK(${quoteString(table)})`))[0]?.[0] === "1",
+    publish: (draft, name, displaced) =>
+      `RENAME TABLE ${displaced ? `${name} TO ${displaced}, ` : ""}${draft} TO ${name}`,
+  },
+  createStaging: createTemporaryLike,
+  // TRUNCATE would commit.
+  clear: (table) => `DELETE FROM ${table}`,
+  update: (table, staging, columns, match) =>
+    `UPDATE ${table} AS t JOIN ${staging} AS s ON ${match} SET ${columns.map((column) => `t.${column} = s.${column}`).join(", ")}`,
+};
+
+const KEY_TABLES: KeyTables = {
+  longestList: 20_000,
+  plan: (name, type, values, dialect) => {
+    const longest = longestText(type, values);
+    const column = type.id === "VARCHAR" ? `varchar(${longest}) CHARACTER SET utf8mb4` : declare({ type });
+    return longest > LONGEST_INDEXED_TEXT
+      ? undefined
+      : filledByInserts(name, `CREATE TEMPORARY TABLE ${name} (k ${column}, KEY (k))`, { type, values, dialect });
+  },
+};
+
 export function open(settings: SystemSettings): Connector {
   const { url, host, user, password = process.env.MYSQL_PWD, database } = parseServerUrl(settings);
-  const config = (): ConnectionOptions => ({
+  const config = (logon: Logon): ConnectionOptions => ({
     host,
     port: Number(url.port) || undefined,
     socketPath: url.searchParams.get("socket") ?? undefined,
-    user: user ?? process.env.USER,
-    password,
+    user: logon.user ?? user ?? process.env.USER,
+    password: logon.password ?? password,
     database,
     ssl: tls(url, settings),
     charset: "utf8mb4",
@@ -50,17 +86,22 @@ export function open(settings: SystemSettings): Connector {
     // Without the first flag the server cannot ask for a local file. The second would change how queries are framed.
     flags: ["-LOCAL_FILES", "-CLIENT_QUERY_ATTRIBUTES"],
   });
-  const driver: Driver = {
+  return new SqlSystem(settings, {
+    capabilities: ["isolation"],
+    endpoint: { host: host ?? "localhost", port: url.port || undefined, user },
     secrets: [password, url.password],
-    connect: async () => MySqlConnection.open(config(), settings.system),
+    usualDialect: mySqlDialect(serverOf(url.protocol === "mariadb:" ? "10.11.0-MariaDB" : "8.4.0")),
+    connect: async (request) => MySqlConnection.open(config(request.logon), request, settings.system),
     isComputationError: (error) =>
       error instanceof Error &&
       "errno" in error &&
       Number(error.errno) >= 1000 &&
       !ACCESS_ERRORS.includes(Number(error.errno)),
     databasesSql: DATABASES_SQL,
+    defaultDatabaseSql: "SELECT DATABASE()",
     tablesSql,
     describe,
+    describeQuery,
     shareSnapshot: async (connections) => {
       await Promise.all(
         connections.map((connection) => connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")),
@@ -69,23 +110,10 @@ export function open(settings: SystemSettings): Connector {
         connections.map((connection) => connection.execute("START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY")),
       );
     },
-    physicalSlices: () => undefined,
     hashBucket: (columns, count) =>
       `CRC32(CONCAT_WS('|', ${columns.map((column) => `CAST(${column} AS BINARY)`).join(", ")})) % ${count}`,
     remainder: (column, count) => `${column} % ${count}`,
-    keyTables: {
-      longestList: 20_000,
-      create: (name, type, longestText) => {
-        if (longestText > LONGEST_INDEXED_TEXT) return undefined;
-        const column =
-          type.id === "VARCHAR" ? `varchar(${Math.max(1, longestText)}) CHARACTER SET utf8mb4` : declare({ type });
-        return { table: name, sql: `CREATE TEMPORARY TABLE ${name} (k ${column}, KEY (k))` };
-      },
-    },
-    declare,
-    target: targetColumn,
-    transactionalDdl: false,
-    begin: "START TRANSACTION",
-  };
-  return new SqlSystem(settings.system, driver);
+    keyTables: KEY_TABLES,
+    writing: WRITING,
+  });
 }

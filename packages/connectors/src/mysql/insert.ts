@@ -1,6 +1,5 @@
 import { at, isExactNumber, type SqlType } from "@braid/parser";
-import type { Rows } from "../connector.js";
-import type { LoadedColumn } from "../sql/driver.js";
+import type { LoadedColumn, Rows } from "../connector.js";
 import { quote } from "./dialect.js";
 
 /** Well under the smallest `max_allowed_packet` that servers ship with. */

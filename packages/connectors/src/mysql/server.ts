@@ -37,6 +37,9 @@ export function serverOf(versionText: string): Server {
 const SORTED_BYTES = 16_384;
 export const SORTED_CHARACTERS = 4000;
 
+/** All that the reader needs of a session that runs a user's own SQL. */
+export const NATIVE_SETUP = "SET NAMES utf8mb4, time_zone = '+00:00'";
+
 export function sessionSetup({ isMariaDb, exactCollation }: Server): string {
   const settings = [
     `NAMES utf8mb4 COLLATE ${exactCollation ?? "utf8mb4_bin"}`,

@@ -8,7 +8,8 @@ import type { Server } from "./server.js";
 /** A created column's comment names its DuckDB type where MySQL has none of its own, so that it reads back as written. */
 const TYPE_COMMENT = "braid:";
 export const MOST_DECIMAL_SCALE = 30;
-const LONGEST_VARCHAR = 2000;
+const LONGEST_VARCHAR = 4000;
+const ROW_CHARACTERS = 14_000;
 
 const INTEGER_TYPES: Readonly<Record<string, readonly [SqlType, SqlType]>> = {
   tinyint: [TYPES.TINYINT, TYPES.UTINYINT],
@@ -36,11 +37,20 @@ const STAND_INS: Partial<Record<TypeId, string>> = {
   ...{ UUID: `char(36) ${TEXT}`, INTERVAL: `varchar(80) ${TEXT}`, JSON: `longtext ${TEXT}` },
 };
 
-export function declare({ type, maxLength }: Pick<NewColumn, "type" | "maxLength">): string {
+/** `all` are the table's columns, whose VARCHARs must fit one row of 64 KB between them. */
+export function declare(
+  { type, maxLength }: Pick<NewColumn, "type" | "maxLength">,
+  all: readonly NewColumn[] = [],
+): string {
+  const declared = all.reduce(
+    (sum, column) => sum + ((column.maxLength ?? 0) <= LONGEST_VARCHAR ? (column.maxLength ?? 0) : 0),
+    0,
+  );
+  const longest = declared > ROW_CHARACTERS ? ROW_CHARACTERS / all.length : LONGEST_VARCHAR;
   if (type.id === "DECIMAL") return `decimal(${type.precision},${type.scale})`;
   const id = type.id === "LIST" || type.id === "STRUCT" || type.id === "MAP" ? "JSON" : type.id;
   if (STAND_INS[id]) return `${STAND_INS[id]} COMMENT '${TYPE_COMMENT}${id}'`;
-  return DECLARED[id] ?? `${maxLength && maxLength <= LONGEST_VARCHAR ? `varchar(${maxLength})` : "longtext"} ${TEXT}`;
+  return DECLARED[id] ?? `${maxLength && maxLength <= longest ? `varchar(${maxLength})` : "longtext"} ${TEXT}`;
 }
 
 export interface CatalogColumn {
@@ -156,5 +166,12 @@ export function targetColumn(stored: StoredColumn): TargetColumn {
   // BINARY(n) would pad a shorter value with zero bytes.
   const rejects =
     nativeType === "binary" ? (value: string): string => `octet_length(${value}) <> ${maxLength}` : rejections[type.id];
-  return { name, type, maxLength: type.id === "VARCHAR" ? maxLength : undefined, timePrecision, rejects };
+  return {
+    name,
+    type,
+    maxLength: type.id === "VARCHAR" ? maxLength : undefined,
+    timePrecision,
+    rejects,
+    checkedLocally: nativeType === "binary",
+  };
 }

@@ -1,9 +1,9 @@
 import { at } from "@braid/parser";
-import type { DescribeRequest, TableName } from "../connector.js";
+import type { CatalogRequest, TableName } from "../connector.js";
 import { numberOrUndefined, rowsOfTable } from "../sql/catalog-rows.js";
-import type { CatalogTable, Connection } from "../sql/driver.js";
+import type { CatalogTable, Connection, DescribedQuery } from "../sql/driver.js";
 import type { PostgresConnection } from "./connection.js";
-import { storedColumn } from "./types.js";
+import { BINARY_TYPES, storedColumn } from "./types.js";
 
 export const PAGE_BYTES = 8192;
 const GUESSED_ROW_OVERHEAD = 28;
@@ -55,7 +55,7 @@ async function describeNamed(
   connection: Connection,
   name: TableName,
   spellings: string,
-  request: DescribeRequest,
+  request: CatalogRequest,
 ): Promise<PostgresTable | undefined> {
   const found = await connection.query(
     `SET LOCAL enable_nestloop = on; SET LOCAL jit = off; EXECUTE braid_describe(${spellings}, ${textLiteral(name.database)})`,
@@ -105,7 +105,7 @@ async function describeNamed(
 export async function describe(
   connection: Connection,
   name: TableName,
-  request: DescribeRequest,
+  request: CatalogRequest,
 ): Promise<PostgresTable | undefined> {
   const exact = await describeNamed(connection, name, `ARRAY[${textLiteral(name.table)}]::name[]`, request);
   if (exact?.name.table === name.table) return exact;
@@ -120,4 +120,40 @@ export async function describe(
     `ARRAY[${alike.map(([each]) => textLiteral(each ?? "")).join(", ")}]::name[]`,
     request,
   );
+}
+
+/** Sums and averages are unbounded NUMERIC in a query's result, with up to this many digits after the point. */
+const COMPUTED_NUMERIC = ((38 << 16) | 20) + 4;
+
+export async function describeQuery(
+  connection: Connection,
+  sql: string,
+  { textColumns }: CatalogRequest,
+): Promise<DescribedQuery> {
+  const fields = await (connection as PostgresConnection).fieldsOf(sql);
+  const columns = fields.map(({ name, dataTypeID, dataTypeModifier }) => {
+    const base = Object.keys(BINARY_TYPES).find((each) => BINARY_TYPES[each]?.oid === dataTypeID) ?? "";
+    const catalog = {
+      name,
+      base,
+      isArray: false,
+      modifier: dataTypeModifier,
+      declared: base,
+      nullable: true,
+      collation: "unknown",
+      distinct: undefined,
+    };
+    const stored = storedColumn(catalog, textColumns.has(name.toLowerCase()));
+    if (stored.nativeType !== "numeric" || dataTypeModifier >= 0) return stored;
+    return {
+      ...stored,
+      type: storedColumn({ ...catalog, modifier: COMPUTED_NUMERIC }, false).type,
+      opaque: "its scale is not known",
+    };
+  });
+  const fetched = columns.map(({ fetch, value }, index) => (fetch ?? value)?.(`c${index}`) ?? `c${index}`);
+  return {
+    columns,
+    sql: `SELECT ${fetched.join(", ")} FROM (${sql}\n) AS t(${columns.map((_, index) => `c${index}`).join(", ")})`,
+  };
 }

@@ -1,8 +1,8 @@
 import { connect as connectSocket, type Socket } from "node:net";
 import type { Dialect } from "@braid/planner";
 import pg from "pg";
-import type { Rows } from "../connector.js";
-import type { Connection, LoadedColumn, StreamRequest, TextRow } from "../sql/driver.js";
+import type { LoadedColumn, Rows } from "../connector.js";
+import type { Connection, ConnectRequest, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
 import { PREPARE_DESCRIBE } from "./catalog.js";
 import { copyIn } from "./copy-in.js";
 import { copyOut } from "./copy-out.js";
@@ -41,10 +41,15 @@ export class PostgresConnection implements Connection {
     client.on("error", lose).on("end", lose);
   }
 
-  static async open(config: pg.ClientConfig, system: string): Promise<PostgresConnection> {
+  static async open(
+    config: pg.ClientConfig,
+    { sessionInit }: ConnectRequest,
+    system: string,
+  ): Promise<PostgresConnection> {
     const opened = new PostgresConnection(new pg.Client({ ...config, types: AS_TEXT }), system);
     try {
       await opened.client.connect();
+      if (sessionInit) await opened.execute(sessionInit);
       const [[version, encoding, collation, provider] = []] = await opened.query(SESSION_SETUP);
       const sortsBytewise = /^(C|POSIX|C\.UTF-?8)$/i.test(collation ?? "") && (provider ?? "c") === "c";
       opened.version = Number(version);
@@ -68,6 +73,24 @@ export class PostgresConnection implements Connection {
     return (await this.send(sql)).rowCount ?? 0;
   }
 
+  async run(sql: string): Promise<NativeResult> {
+    const { fields, rows, rowCount } = await this.send(sql);
+    return { names: fields.map(({ name }) => name), rows, count: rowCount ?? 0 };
+  }
+
+  /** The columns of a query, without running it. */
+  async fieldsOf(sql: string): Promise<pg.FieldDef[]> {
+    return (await this.send(`SELECT * FROM (${sql}\n) AS t LIMIT 0`)).fields;
+  }
+
+  async begin(isolation: string | undefined): Promise<void> {
+    await this.send(isolation ? `BEGIN ISOLATION LEVEL ${isolation}` : "BEGIN");
+  }
+
+  async end(how: string): Promise<void> {
+    await this.send(how);
+  }
+
   stream(request: StreamRequest): Promise<void> {
     return this.track(copyOut(this.client, request, this.system));
   }
@@ -84,6 +107,7 @@ export class PostgresConnection implements Connection {
   async close(): Promise<void> {
     const { isAlive } = this;
     this.isAlive = false;
+    this.setIdle(false);
     if (isAlive && this.running === 0) return this.client.end();
     // The server notices a closed socket only when it next writes to it.
     if (isAlive) await this.cancel();
@@ -95,7 +119,7 @@ export class PostgresConnection implements Connection {
     return Array.isArray(results) ? results.at(-1) : results;
   }
 
-  /** Work that failed counts as still running, since it may have been abandoned half way. */
+  /** Work that failed on this side counts as still running, since it may have been abandoned half way. */
   private async track<T>(work: Promise<T>): Promise<T> {
     this.running++;
     try {
@@ -103,6 +127,7 @@ export class PostgresConnection implements Connection {
       this.running--;
       return result;
     } catch (error) {
+      if (error instanceof pg.DatabaseError) this.running--;
       if (error instanceof pg.DatabaseError && error.severity === "FATAL") this.isAlive = false;
       throw error;
     }

@@ -3,8 +3,7 @@ import { quoteIdentifier, type SqlType, TYPES } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
 import type { Client } from "pg";
 import { from as copyFrom } from "pg-copy-streams";
-import type { Rows, TargetColumn } from "../connector.js";
-import type { LoadedColumn } from "../sql/driver.js";
+import type { LoadedColumn, Rows, TargetColumn } from "../connector.js";
 import { COPY_SIGNATURE, COPY_TRAILER, encodeRows } from "./encoders.js";
 import { BINARY_TYPES, type CatalogColumn, type PostgresColumn } from "./types.js";
 

@@ -113,6 +113,8 @@ export function postgresDialect({ version, encoding, sortsBytewise }: Server): D
   return {
     name: "Postgres",
     features: {
+      booleans: true,
+      windowsInSubqueries: true,
       fullJoin: "on equality",
       groupingSets: true,
       setOperations: ALL_SET_OPERATIONS,

@@ -1,12 +1,22 @@
 import { at } from "@braid/parser";
 import pg from "pg";
-import type { Connector, SourceTable, SystemSettings } from "../connector.js";
-import { type Connection, type Driver, type Slice, slicesBetween } from "../sql/driver.js";
+import type { Connector, Logon, SourceTable, SystemSettings } from "../connector.js";
+import { type Connection, type Slice, slicesBetween, type Writing } from "../sql/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
+import { createTemporaryLike, filledByInserts, updateFrom } from "../sql/standard-sql.js";
 import { parseServerUrl } from "../urls.js";
-import { DATABASES_SQL, describe, PAGE_BYTES, type PostgresTable, tablesSql, textLiteral } from "./catalog.js";
+import {
+  DATABASES_SQL,
+  describe,
+  describeQuery,
+  PAGE_BYTES,
+  type PostgresTable,
+  tablesSql,
+  textLiteral,
+} from "./catalog.js";
 import { PostgresConnection } from "./connection.js";
 import { targetColumn } from "./copy-in.js";
+import { postgresDialect } from "./dialect.js";
 import { declare, TYPE_NAMES } from "./types.js";
 
 const CONNECT_TIMEOUT_SECONDS = 30;
@@ -31,37 +41,59 @@ function physicalSlices(table: SourceTable, count: number): Slice[] | undefined 
   );
 }
 
+const WRITING: Writing = {
+  declare,
+  target: targetColumn,
+  createStaging: createTemporaryLike,
+  clear: (table, clearing) =>
+    clearing === "delete" ? `DELETE FROM ${table}` : `TRUNCATE ${table}${clearing === "cascade" ? " CASCADE" : ""}`,
+  update: updateFrom,
+  insertInto: (table, columns) => `INSERT INTO ${table} (${columns}) OVERRIDING SYSTEM VALUE`,
+};
+
 export function open(settings: SystemSettings): Connector {
-  const { url, host, password } = parseServerUrl(settings);
-  const config: pg.ClientConfig = {
-    connectionString: host === undefined ? settings.url : url.href,
-    fallback_application_name: "braid",
-    connectionTimeoutMillis: 1000 * Number(url.searchParams.get("connect_timeout") ?? CONNECT_TIMEOUT_SECONDS),
-    keepAlive: true,
+  const { url, host, user, password } = parseServerUrl(settings);
+  const config = (logon: Logon): pg.ClientConfig => {
+    // Parameters in the query win over the rest of the URL.
+    const given = new URLSearchParams(
+      Object.entries({ user: logon.user, password: logon.password }).flatMap(([key, value]) =>
+        value === undefined ? [] : [[key, value] as [string, string]],
+      ),
+    );
+    const base = host === undefined ? settings.url : url.href;
+    return {
+      connectionString: given.size > 0 ? `${base}${url.search ? "&" : "?"}${given}` : base,
+      fallback_application_name: "braid",
+      connectionTimeoutMillis: 1000 * Number(url.searchParams.get("connect_timeout") ?? CONNECT_TIMEOUT_SECONDS),
+      keepAlive: true,
+    };
   };
-  const driver: Driver = {
+  return new SqlSystem(settings, {
+    capabilities: ["isolation", "cascade"],
+    endpoint: { host: host ?? "localhost", port: url.port || undefined, user },
     secrets: [password, url.password, process.env.PGPASSWORD],
-    connect: () => PostgresConnection.open(config, settings.system),
+    usualDialect: postgresDialect({ version: 170_000, encoding: "UTF8", sortsBytewise: false }),
+    connect: (request) => PostgresConnection.open(config(request.logon), request, settings.system),
     isComputationError: (error) => error instanceof pg.DatabaseError && COMPUTATION_ERRORS.test(error.code ?? ""),
     databasesSql: DATABASES_SQL,
+    defaultDatabaseSql: "SELECT current_schema()",
     tablesSql,
     describe,
+    describeQuery,
     shareSnapshot,
     physicalSlices,
     hashBucket: (columns, count) => `(hashtext(CAST(ROW(${columns.join(", ")}) AS text)) & 2147483647) % ${count}`,
     remainder: (column, count) => `${column} % ${count}`,
     keyTables: {
       longestList: 100_000,
-      create: (name, type) => ({
-        table: `pg_temp.${name}`,
-        sql: `CREATE TEMPORARY TABLE ${name} (k ${TYPE_NAMES[type.id]})`,
-      }),
-      finish: (table) => `ANALYZE ${table}`,
+      plan: (name, type, values, dialect) =>
+        filledByInserts(
+          name,
+          `CREATE TEMPORARY TABLE ${name} (k ${TYPE_NAMES[type.id]})`,
+          { type, values, dialect },
+          `ANALYZE ${name}`,
+        ),
     },
-    declare,
-    target: targetColumn,
-    transactionalDdl: true,
-    begin: "BEGIN",
-  };
-  return new SqlSystem(settings.system, driver);
+    writing: WRITING,
+  });
 }

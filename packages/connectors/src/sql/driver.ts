@@ -1,7 +1,20 @@
-import type { SqlType } from "@braid/parser";
+import type { Field, SqlType } from "@braid/parser";
 import type { Dialect, FetchedColumn, StoredColumn } from "@braid/planner";
 import type { BatchSink } from "../columns/batch.js";
-import type { DescribeRequest, NewColumn, Rows, SourceTable, TableName, TargetColumn } from "../connector.js";
+import type {
+  Capability,
+  CatalogRequest,
+  Endpoint,
+  LoadedColumn,
+  Logon,
+  NewColumn,
+  Rows,
+  SourceTable,
+  TableName,
+  TargetColumn,
+  Transfer,
+  WriteRequest,
+} from "../connector.js";
 
 export type TextRow = readonly (string | null)[];
 
@@ -9,14 +22,18 @@ export interface StreamRequest {
   readonly sql: string;
   readonly columns: readonly FetchedColumn[];
   readonly batchRows: number;
+  readonly transfer?: Transfer;
+  readonly accessLock?: boolean;
   readonly sink: BatchSink;
   /** Told how many bytes the system sent. */
   readonly onBytes: (count: number) => void;
 }
 
-/** A column being loaded, as its table stores it and as DuckDB hands it over. */
-export interface LoadedColumn extends TargetColumn {
-  readonly stored: StoredColumn;
+export interface NativeResult {
+  /** Empty for a statement that has no rows. */
+  readonly names: readonly string[];
+  readonly rows: readonly TextRow[];
+  readonly count: number;
 }
 
 /** One session on a system. It runs one thing at a time. */
@@ -27,11 +44,15 @@ export interface Connection {
   query(sql: string): Promise<TextRow[]>;
   /** Runs a statement, and returns how many rows it changed. */
   execute(sql: string): Promise<number>;
+  /** Runs any statement that a user wrote. */
+  run(sql: string): Promise<NativeResult>;
   stream(request: StreamRequest): Promise<void>;
-  /** Adds rows to a table inside the current transaction, by the system's fastest safe path. */
-  load(table: string, columns: readonly LoadedColumn[], rows: Rows, batchSize: number): Promise<number>;
-  /** An idle connection does not keep the process alive. */
-  setIdle(idle: boolean): void;
+  /** Adds rows to a table by the system's fastest safe path. */
+  load(table: string, columns: readonly LoadedColumn[], rows: Rows, request: WriteRequest): Promise<number>;
+  begin(isolation: string | undefined): Promise<void>;
+  end(how: "COMMIT" | "ROLLBACK"): Promise<void>;
+  /** Called as it goes into the pool and comes out. An idle connection does not keep the process alive. */
+  setIdle(idle: boolean): Promise<void> | void;
   /** Ends the session, and stops on the server whatever it is running. */
   close(): Promise<void>;
 }
@@ -41,47 +62,92 @@ export type CatalogTable = Omit<SourceTable, "label" | "remote" | "sql">;
 /** A condition on a table, given its alias. */
 export type Slice = (alias: string) => string;
 
+export interface ConnectRequest {
+  readonly logon: Logon;
+  readonly sessionInit: string | undefined;
+  readonly forWriting: boolean;
+  /** The session keeps the server's own settings, for SQL that a user wrote for it. */
+  readonly native: boolean;
+}
+
+export interface DescribedQuery {
+  readonly columns: readonly StoredColumn[];
+  /** The query, or one around it that delivers those columns. */
+  readonly sql: string;
+}
+
 /** What differs between SQL systems, apart from their dialect. `SqlSystem` does the rest. */
 export interface Driver {
+  readonly capabilities: readonly Capability[];
+  /** Undefined for a system with no logon. */
+  readonly endpoint: Endpoint | undefined;
   /** Never shown in an error. */
   readonly secrets: readonly (string | undefined)[];
-  connect(options: { readonly forWriting: boolean }): Promise<Connection>;
+  /** The dialect of a current server, for planning with no connection. */
+  readonly usualDialect: Dialect;
+  connect(request: ConnectRequest): Promise<Connection>;
   /** Whether an error is about computing or planning a query, rather than about access or the connection. */
   isComputationError(error: unknown): boolean;
+  /** Whether an error rolled its transaction back for a passing reason, such as a deadlock. */
+  isTransient?(error: unknown): boolean;
 
   readonly databasesSql: string;
+  readonly defaultDatabaseSql: string;
   tablesSql(database: string): string;
-  describe(connection: Connection, name: TableName, request: DescribeRequest): Promise<CatalogTable | undefined>;
+  describe(connection: Connection, name: TableName, request: CatalogRequest): Promise<CatalogTable | undefined>;
+  describeQuery(connection: Connection, sql: string, request: CatalogRequest): Promise<DescribedQuery>;
 
-  /** Makes several connections read the same data, as far as the system can. Their transactions are ended for them. */
-  shareSnapshot(connections: readonly Connection[]): Promise<void>;
+  /** Whether a read goes by a protocol that takes the whole query as one job. */
+  readsInBulk?(transfer: Transfer): boolean;
+  /** Starts a transaction on each connection, so that they read the same data as far as the system can. */
+  shareSnapshot?(connections: readonly Connection[]): Promise<void>;
   /** Splits a table by where its rows are stored. */
-  physicalSlices(table: SourceTable, count: number): Slice[] | undefined;
+  physicalSlices?(table: SourceTable, count: number): Slice[] | undefined;
   /** A number from 0 to below `count` that depends only on the values of `columns`. */
   hashBucket(columns: readonly string[], count: number): string;
   remainder(column: string, count: number): string;
   readonly keyTables: KeyTables;
-
-  /** The column that `CREATE TABLE` declares for values of a type. */
-  declare(column: NewColumn): string;
-  /** What a stored column accepts, when it is offered values of a type. */
-  target(stored: StoredColumn, offered: SqlType): TargetColumn;
-  /** Whether `CREATE TABLE` can be rolled back. */
-  readonly transactionalDdl: boolean;
-  readonly begin: string;
+  readonly writing: Writing;
 }
 
-/** Session-private tables of join keys. */
+/** A session-private table of join keys, with the one column `k`. */
+export interface KeyTable {
+  readonly table: string;
+  create(connection: Connection): Promise<void>;
+}
+
 export interface KeyTables {
   /** The longest list of keys that goes into a query itself. */
   readonly longestList: number;
-  create(
-    name: string,
-    type: SqlType,
-    longestText: number,
-  ): { readonly table: string; readonly sql: string } | undefined;
-  /** Run once it is filled. */
-  finish?(table: string): string;
+  /** `values` are as DuckDB spells them. Undefined if the system cannot hold them. */
+  plan(name: string, type: SqlType, values: readonly string[], dialect: Dialect): KeyTable | undefined;
+}
+
+/** Tables that outlive their session, under names that tell whether their owner is still alive. */
+export interface Drafts {
+  claim(connection: Connection): Promise<string>;
+  isAbandoned(connection: Connection, table: string): Promise<boolean>;
+  /** Gives a draft its final name. Undefined if a table that is in the way cannot be swapped out in one step. */
+  publish(draft: string, name: string, displaced: string | undefined): string | undefined;
+}
+
+export interface Writing {
+  /** The type that `CREATE TABLE` declares for a column. */
+  declare(column: NewColumn, all: readonly NewColumn[]): string;
+  /** What a stored column accepts, when it is offered values of a type. */
+  target(stored: StoredColumn, offered: Field["type"]): TargetColumn;
+  createTable?(table: string, columns: string, primaryKey: string, options: string | undefined): string;
+  /** Set where `CREATE TABLE` cannot be rolled back. */
+  readonly drafts?: Drafts;
+  /** Every write goes through a staging table that is a draft, rather than a session's own table when one is needed. */
+  readonly alwaysStages?: boolean;
+  /** Makes `staging` with the given columns of `table` and no rows. */
+  createStaging(staging: string, table: string, columns: string): string;
+  clear(table: string, clearing: WriteRequest["clearing"]): string;
+  /** Updates `table AS t` from `staging AS s`. */
+  update(table: string, staging: string, columns: readonly string[], match: string): string;
+  /** What an INSERT … SELECT starts with, given its table and columns. */
+  insertInto?(table: string, columns: string): string;
 }
 
 /** Slices between rising bounds on one expression, open at both ends so that no row falls outside them. */

@@ -2,6 +2,17 @@ import type { Connection } from "./driver.js";
 
 const MOST_IDLE = 8;
 
+/** A connection that cannot change between idle and in use is closed instead. */
+async function settled(connection: Connection, idle: boolean): Promise<boolean> {
+  try {
+    await connection.setIdle(idle);
+    return true;
+  } catch {
+    await connection.close();
+    return false;
+  }
+}
+
 /** Keeps connections between statements. */
 export class Pool {
   private idle: Connection[] = [];
@@ -12,23 +23,20 @@ export class Pool {
   async acquire(forWriting: boolean): Promise<{ connection: Connection; reused: boolean }> {
     for (let connection = this.idle.pop(); connection; connection = this.idle.pop()) {
       if (!connection.isAlive) continue;
-      connection.setIdle(false);
-      return { connection, reused: true };
+      if (await settled(connection, false)) return { connection, reused: true };
     }
     return { connection: await this.connect(forWriting), reused: false };
   }
 
   async release(connection: Connection): Promise<void> {
     if (this.closed || !connection.isAlive || this.idle.length >= MOST_IDLE) return connection.close();
-    connection.setIdle(true);
-    this.idle.push(connection);
+    if (await settled(connection, true)) this.idle.push(connection);
   }
 
   /** Closes the idle connections. When one has been cut, the others usually have been too. */
   async clear(): Promise<void> {
     const { idle } = this;
     this.idle = [];
-    for (const connection of idle) connection.setIdle(false);
     await Promise.all(idle.map((connection) => connection.close()));
   }
 

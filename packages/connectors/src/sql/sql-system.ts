@@ -1,17 +1,30 @@
 import { at, BraidError, type ErrorCode, findByName, messageOf } from "@braid/parser";
-import type { Dialect, Remote } from "@braid/planner";
+import { type Dialect, type Remote, withoutRules } from "@braid/planner";
 import { SourceGaveUp } from "../columns/misfit.js";
-import type { Connector, DescribeRequest, SourceTable, TableName, WriteRequest } from "../connector.js";
+import type {
+  Capability,
+  CatalogRequest,
+  Connector,
+  Logon,
+  NewColumn,
+  SourceTable,
+  SystemSettings,
+  TableName,
+  WantedName,
+  WriteRequest,
+} from "../connector.js";
 import { redact } from "../urls.js";
-import type { Connection, Driver, StreamRequest } from "./driver.js";
+import type { Connection, Driver, KeyTable, NativeResult, StreamRequest } from "./driver.js";
 import { Pool } from "./pool.js";
+import { hasReceipt } from "./receipts.js";
 import { writeTable } from "./write-table.js";
 
 export interface ReadRequest {
   /** One a connection. They run at once. */
   readonly partitions: readonly StreamRequest[];
-  /** Run first on each connection, which is then not used again. */
-  readonly setup: readonly string[];
+  /** Made on each connection, which is then not used again. */
+  readonly keyTables?: readonly KeyTable[];
+  readonly native?: boolean;
   readonly signal: AbortSignal;
 }
 
@@ -24,6 +37,8 @@ interface Use {
   readonly forWriting?: boolean;
   /** The work changes the session, so its connections are closed afterwards. */
   readonly disposable?: boolean;
+  /** The work is SQL that a user wrote, so it gets a new session with the server's own settings. */
+  readonly native?: boolean | undefined;
   /** The work can be done again if a kept connection turns out to have been cut. */
   readonly repeatable?: boolean;
 }
@@ -45,20 +60,21 @@ export function qualifiedName({ database, table }: TableName, dialect: Dialect):
 
 /** A connector for any system that speaks SQL. */
 export class SqlSystem implements Connector {
-  private readonly pool: Pool;
+  readonly system: string;
+  readonly capabilities: readonly Capability[];
+  private readonly pool = new Pool((forWriting) => this.connect(forWriting, false));
   private remote: Remote | undefined;
+  private assumed: Remote | undefined;
+  private logon: Promise<Logon> | undefined;
+  private readonly secrets: (string | undefined)[];
 
   constructor(
-    readonly system: string,
+    private readonly settings: SystemSettings,
     readonly driver: Driver,
   ) {
-    this.pool = new Pool(async (forWriting) => {
-      try {
-        return await driver.connect({ forWriting });
-      } catch (error) {
-        throw this.failure(error, "CONNECTION_FAILED", `Cannot connect to ${system}`);
-      }
-    });
+    this.system = settings.system;
+    this.capabilities = [...driver.capabilities, "nativeDdl"];
+    this.secrets = [...driver.secrets];
   }
 
   listDatabases(signal: AbortSignal): Promise<string[]> {
@@ -70,7 +86,7 @@ export class SqlSystem implements Connector {
     return exact === undefined ? [] : this.names(this.driver.tablesSql(exact), signal);
   }
 
-  describe(name: TableName, request: DescribeRequest): Promise<SourceTable | undefined> {
+  describe(name: WantedName, request: CatalogRequest): Promise<SourceTable | undefined> {
     return this.use({ signal: request.signal, repeatable: true }, (connection) =>
       this.describeOn(connection, name, request),
     );
@@ -78,40 +94,98 @@ export class SqlSystem implements Connector {
 
   async describeOn(
     connection: Connection,
-    name: TableName,
-    request: DescribeRequest,
+    name: WantedName,
+    request: CatalogRequest,
   ): Promise<SourceTable | undefined> {
-    const found = await this.driver.describe(connection, name, request);
-    this.remote ??= { system: this.system, dialect: connection.dialect };
+    const found = await this.driver.describe(connection, await this.inDatabase(connection, name), request);
     return (
       found && {
         ...found,
         label: request.label,
-        remote: this.remote,
+        remote: this.remoteWith(connection.dialect),
         sql: qualifiedName(found.name, connection.dialect),
       }
     );
   }
 
-  read({ partitions, setup, signal }: ReadRequest): Promise<void> {
-    return this.use({ signal, count: partitions.length, disposable: setup.length > 0 }, async (_, connections) => {
-      await Promise.all(connections.map((connection) => this.prepare(connection, setup)));
-      const parallel = connections.length > 1;
-      if (parallel) await this.driver.shareSnapshot(connections);
-      try {
-        await Promise.all(connections.map((connection, index) => connection.stream(at(partitions, index))));
-      } catch (error) {
-        if (!this.driver.isComputationError(error)) throw error;
-        throw new SourceGaveUp("SOURCE_FAILED", this.failure(error, "SOURCE_FAILED", this.system).message, {
-          system: this.system,
-        });
-      }
-      if (parallel) await Promise.all(connections.map((connection) => connection.execute("COMMIT")));
+  async inDatabase(connection: Connection, { database, table }: WantedName): Promise<TableName> {
+    const found = database ?? (await connection.query(this.driver.defaultDatabaseSql))[0]?.[0];
+    if (found) return { database: found, table };
+    throw new BraidError(
+      "UNKNOWN_DATASET",
+      `${this.system} has no default database, so name the table as database.${table}.`,
+      { system: this.system },
+    );
+  }
+
+  /** The result of a query in the system's own SQL. As a table, its SQL is the query in brackets. */
+  describeQuery(sql: string, request: CatalogRequest, native: boolean): Promise<SourceTable> {
+    return this.use({ signal: request.signal, repeatable: true, native }, async (connection) => {
+      const described = await this.driver.describeQuery(connection, sql, request);
+      const table = {
+        label: request.label,
+        name: { database: "", table: sql },
+        columns: described.columns,
+        primaryKey: [],
+      };
+      return { ...table, remote: this.remoteWith(connection.dialect), sql: native ? described.sql : `(${sql}\n)` };
     });
+  }
+
+  /** A table as a catalog declares it, for planning with no connection. */
+  assume(name: WantedName, label: string, columns: readonly NewColumn[]): SourceTable {
+    this.assumed ??= this.restrict(this.driver.usualDialect);
+    const { quote } = this.assumed.dialect;
+    const sql = [name.database, name.table].flatMap((part) => (part === undefined ? [] : [quote(part)])).join(".");
+    const stored = columns.map((column) => ({ ...column, nativeType: "" }));
+    return {
+      label,
+      sql,
+      name: { database: name.database ?? "", table: name.table },
+      columns: stored,
+      primaryKey: [],
+      remote: this.assumed,
+    };
+  }
+
+  /** Logs on, and returns the system as the planner sees it. */
+  logOn(signal: AbortSignal): Promise<Remote> {
+    return this.use({ signal, repeatable: true }, async (connection) => this.remoteWith(connection.dialect));
+  }
+
+  run(sql: string, signal: AbortSignal): Promise<NativeResult> {
+    return this.use({ signal, native: true, forWriting: true }, (connection) => connection.run(sql));
+  }
+
+  read({ partitions, keyTables = [], native, signal }: ReadRequest): Promise<void> {
+    return this.use(
+      { signal, native, count: partitions.length, disposable: keyTables.length > 0 },
+      async (_, connections) => {
+        await Promise.all(connections.map((connection) => this.prepare(connection, keyTables)));
+        const inTransaction = connections.length > 1 && this.driver.shareSnapshot !== undefined;
+        if (inTransaction) await this.driver.shareSnapshot?.(connections);
+        try {
+          await Promise.all(connections.map((connection, index) => connection.stream(at(partitions, index))));
+        } catch (error) {
+          throw this.driver.isComputationError(error) ? this.gaveUp(error) : error;
+        }
+        if (inTransaction) await Promise.all(connections.map((connection) => connection.end("COMMIT")));
+      },
+    );
   }
 
   write(request: WriteRequest): Promise<number> {
     return writeTable(this, request);
+  }
+
+  async drop(table: SourceTable, signal: AbortSignal): Promise<void> {
+    await this.use({ signal }, (connection) => connection.execute(`DROP TABLE ${table.sql}`));
+  }
+
+  hasReceipt(name: WantedName, token: string, signal: AbortSignal): Promise<boolean> {
+    return this.use({ signal, forWriting: true, repeatable: true }, (connection) =>
+      hasReceipt(this, connection, name, token, signal),
+    );
   }
 
   close(): Promise<void> {
@@ -122,8 +196,10 @@ export class SqlSystem implements Connector {
   async use<T>(use: Use, work: (first: Connection, all: readonly Connection[]) => Promise<T>): Promise<T> {
     const { signal, count = 1, forWriting = false } = use;
     signal.throwIfAborted();
+    const lease = async (): ReturnType<Pool["acquire"]> =>
+      use.native ? { connection: await this.connect(forWriting, true), reused: false } : this.pool.acquire(forWriting);
     const acquire = (): ReturnType<Pool["acquire"]> =>
-      unlessAborted(this.pool.acquire(forWriting), signal, ({ connection }) => connection.close());
+      unlessAborted(lease(), signal, ({ connection }) => connection.close());
     const attempts = await Promise.allSettled(Array.from({ length: count }, acquire));
     const leases = attempts.flatMap((attempt) => (attempt.status === "fulfilled" ? [attempt.value] : []));
     const connections = leases.map(({ connection }) => connection);
@@ -132,7 +208,9 @@ export class SqlSystem implements Connector {
       for (const attempt of attempts) if (attempt.status === "rejected") throw attempt.reason;
       signal.throwIfAborted();
       const result = await unlessAborted(work(at(connections, 0), connections), signal, () => undefined);
-      await (use.disposable ? closeAll() : Promise.all(connections.map((connection) => this.pool.release(connection))));
+      await (use.disposable || use.native
+        ? closeAll()
+        : Promise.all(connections.map((connection) => this.pool.release(connection))));
       return result;
     } catch (error) {
       const wasCut = leases.some(({ connection, reused }) => reused && !connection.isAlive);
@@ -146,15 +224,44 @@ export class SqlSystem implements Connector {
 
   failure(error: unknown, code: ErrorCode, subject: string, dataset?: string): BraidError {
     if (error instanceof BraidError) return error;
-    return new BraidError(code, `${subject}: ${redact(messageOf(error), this.driver.secrets)}`, {
+    return new BraidError(code, `${subject}: ${redact(messageOf(error), this.secrets)}`, {
       system: this.system,
       dataset,
     });
   }
 
-  private async prepare(connection: Connection, setup: readonly string[]): Promise<void> {
+  gaveUp(error: unknown): SourceGaveUp {
+    return new SourceGaveUp("SOURCE_FAILED", this.failure(error, "SOURCE_FAILED", this.system).message, {
+      system: this.system,
+    });
+  }
+
+  private async connect(forWriting: boolean, native: boolean): Promise<Connection> {
+    const { endpoint } = this.driver;
     try {
-      for (const sql of setup) await connection.execute(sql);
+      this.logon ??= endpoint ? this.settings.logon(endpoint) : Promise.resolve({});
+      const logon = await this.logon;
+      if (!this.secrets.includes(logon.password)) this.secrets.push(logon.password);
+      return await this.driver.connect({ logon, forWriting, native, sessionInit: this.settings.sessionInit });
+    } catch (error) {
+      // The password may have been changed or renewed by the next attempt.
+      this.logon = undefined;
+      throw this.failure(error, "CONNECTION_FAILED", `Cannot connect to ${this.system}`);
+    }
+  }
+
+  private remoteWith(dialect: Dialect): Remote {
+    this.remote ??= this.restrict(dialect);
+    return this.remote;
+  }
+
+  private restrict(dialect: Dialect): Remote {
+    return { system: this.system, dialect: withoutRules(dialect, this.settings.disabledRules) };
+  }
+
+  private async prepare(connection: Connection, keyTables: readonly KeyTable[]): Promise<void> {
+    try {
+      for (const table of keyTables) await table.create(connection);
     } catch (error) {
       throw new SetupRefused("SOURCE_FAILED", this.failure(error, "SOURCE_FAILED", this.system).message, {
         system: this.system,

@@ -1,78 +1,236 @@
-import { randomBytes } from "node:crypto";
-import { at, BraidError, didYouMean, findByName } from "@braid/parser";
-import type { SourceTable, TableName, WriteRequest } from "../connector.js";
-import type { Connection } from "./driver.js";
+import { at, BraidError, didYouMean, findByName, messageOf } from "@braid/parser";
+import type { LoadedColumn, SourceTable, TableName, WriteRequest } from "../connector.js";
+import { createTable } from "./create-table.js";
+import type { Connection, Drafts, Writing } from "./driver.js";
+import { insertInto, Merge, type Staged } from "./merge.js";
+import { receiptsTable, storeReceipts } from "./receipts.js";
+import { retrying } from "./retry.js";
 import { qualifiedName, type SqlSystem } from "./sql-system.js";
+import { DRAFT_PREFIX, uniqueName } from "./standard-sql.js";
 
-async function resolveDatabase(
-  system: SqlSystem,
-  connection: Connection,
-  { name, label }: WriteRequest,
-): Promise<TableName> {
-  const databases = (await connection.query(system.driver.databasesSql)).map(([each]) => each ?? "");
-  const database = findByName(name.database, databases, String);
-  if (database !== undefined) return { ...name, database };
-  const message = `${system.system} has no database ${name.database}.${didYouMean(name.database, databases)}`;
-  throw new BraidError("UNKNOWN_DATASET", message, { system: system.system, dataset: label });
-}
+const CLEAN_UP_MS = 10_000;
 
-async function createTable(
-  system: SqlSystem,
-  connection: Connection,
-  name: TableName,
-  request: WriteRequest,
-): Promise<SourceTable> {
-  const { dialect } = connection;
-  const columns = request.columns.map(
-    (column) => `${dialect.quote(column.name)} ${system.driver.declare(column)}${column.nullable ? "" : " NOT NULL"}`,
-  );
-  await connection.execute(`CREATE TABLE ${qualifiedName(name, dialect)} (${columns.join(", ")})`);
-  const created = await system.describeOn(connection, name, { ...request, textColumns: new Set() });
-  if (!created || request.columns.some((column, index) => created.columns[index]?.name !== column.name)) {
-    throw new Error("a table or column name is longer than the system allows");
+/**
+ * One write. Everything that changes the target is in one transaction. Where CREATE TABLE cannot be rolled back,
+ * a new table is filled as a draft under another name, and renamed at the end.
+ */
+class TableWrite {
+  private readonly writing: Writing;
+  /** Whether the table starts out new, and so empty. */
+  private readonly isFresh: boolean;
+
+  constructor(
+    private readonly system: SqlSystem,
+    private readonly connection: Connection,
+    private readonly request: WriteRequest,
+    /** Tables that this write has made and must drop, whatever becomes of it. */
+    private readonly scratch: Set<string>,
+    private readonly onCommit: () => void,
+  ) {
+    this.writing = system.driver.writing;
+    this.isFresh = !request.existing || (request.strategy === "overwrite" && request.clearing === "recreate");
   }
-  return created;
-}
 
-function load(system: SqlSystem, connection: Connection, table: SourceTable, request: WriteRequest): Promise<number> {
-  const columns = request.columns.map(({ name, type }) => {
-    const stored = at(
-      table.columns.filter((column) => column.name === name),
-      0,
-    );
-    return { ...system.driver.target(stored, type), stored };
-  });
-  return connection.load(table.sql, columns, request.rows(columns), request.batchSize);
-}
+  async run(): Promise<number> {
+    const { system, connection, request } = this;
+    const name = request.existing?.name ?? (await this.findDatabase());
+    const receipts =
+      request.receipts.length > 0 ? await receiptsTable(system, connection, name.database, request.signal) : undefined;
+    const { drafts } = this.writing;
+    const count = drafts ? await this.withDrafts(drafts, name, receipts) : await this.inOneTransaction(name, receipts);
+    for (const table of this.scratch) await connection.execute(`DROP TABLE ${table}`).catch(() => undefined);
+    return count;
+  }
 
-/** One transaction. Where CREATE TABLE cannot be rolled back, a new table is filled under another name first. */
-export async function writeTable(system: SqlSystem, request: WriteRequest): Promise<number> {
-  const { driver } = system;
-  let staged: string | undefined;
-  try {
-    return await system.use({ signal: request.signal, forWriting: true }, async (connection) => {
-      try {
-        const name = request.existing?.name ?? (await resolveDatabase(system, connection, request));
-        const staging = { ...name, table: `braid_staging_${randomBytes(8).toString("hex")}` };
-        staged = request.existing || driver.transactionalDdl ? undefined : qualifiedName(staging, connection.dialect);
-        const prepared = staged ? await createTable(system, connection, staging, request) : request.existing;
-        await connection.execute(driver.begin);
-        const count = await load(
-          system,
-          connection,
-          prepared ?? (await createTable(system, connection, name, request)),
-          request,
-        );
-        await connection.execute("COMMIT");
-        if (staged) await connection.execute(`RENAME TABLE ${staged} TO ${qualifiedName(name, connection.dialect)}`);
-        return count;
-      } catch (error) {
-        throw system.failure(error, "WRITE_FAILED", `Cannot write to ${request.label}`, request.label);
-      }
+  private inOneTransaction(name: TableName, receipts: string | undefined): Promise<number> {
+    const { existing } = this.request;
+    return this.transaction(receipts, async () => {
+      if (existing && this.isFresh) await this.connection.execute(`DROP TABLE ${existing.sql}`);
+      const table = existing && !this.isFresh ? existing : await this.create(name);
+      return this.change(table, await this.stage(table));
     });
+  }
+
+  private async withDrafts(drafts: Drafts, name: TableName, receipts: string | undefined): Promise<number> {
+    const { connection, request } = this;
+    const { existing, label } = request;
+    await this.clearLeftovers(drafts, name.database);
+    if (existing && this.isFresh && (receipts || !drafts.publish("", "", "old"))) {
+      throw new BraidError(
+        "NOT_ATOMIC",
+        `${this.system.system} cannot recreate ${label} in one step with this write. Overwrite its rows instead, or drop it first.`,
+        { dataset: label },
+      );
+    }
+    let table = existing && !this.isFresh ? existing : await this.create(await this.draft(drafts, name.database));
+    const publish = async (): Promise<void> => {
+      const displaced = existing && qualifiedName(await this.draft(drafts, name.database), connection.dialect);
+      await connection.execute(drafts.publish(table.sql, qualifiedName(name, connection.dialect), displaced) ?? "");
+      this.scratch.delete(table.sql);
+    };
+    // A receipt must not commit before its rows have their name, so such a table appears first, empty.
+    if (this.isFresh && receipts) {
+      await publish();
+      table = { ...table, sql: qualifiedName(name, connection.dialect) };
+    }
+    const staged = await this.stage(table);
+    const isTransient = (error: unknown): boolean =>
+      staged !== undefined && (this.system.driver.isTransient?.(error) ?? false);
+    const count = await retrying(isTransient, () => this.transaction(receipts, () => this.change(table, staged)));
+    if (this.isFresh && !receipts) await publish();
+    return count;
+  }
+
+  private async transaction(receipts: string | undefined, work: () => Promise<number>): Promise<number> {
+    const { connection, request } = this;
+    await connection.begin(request.isolation);
+    const count = await work();
+    if (receipts) await storeReceipts(connection, receipts, request.receipts);
+    request.signal.throwIfAborted();
+    this.onCommit();
+    try {
+      await connection.end("COMMIT");
+    } catch (error) {
+      throw connection.isAlive
+        ? error
+        : new Error(
+            `the connection was lost during COMMIT, so it holds either all of the rows or none (${messageOf(error)})`,
+          );
+    }
+    return count;
+  }
+
+  private async change(table: SourceTable, staged: Staged | undefined): Promise<number> {
+    const { connection, request, writing, isFresh } = this;
+    if (request.strategy === "overwrite" && !isFresh)
+      await connection.execute(writing.clear(table.sql, request.clearing));
+    return staged ? new Merge(connection, writing, table, staged, request).apply(isFresh) : this.fill(table.sql, table);
+  }
+
+  /** Rows wait in a staging table when they must be checked as a whole, or may come from the table that is to be emptied. */
+  private async stage(table: SourceTable): Promise<Staged | undefined> {
+    const { connection, request, writing } = this;
+    const { drafts, alwaysStages } = writing;
+    const needed =
+      alwaysStages ||
+      request.keys.length > 0 ||
+      table.notAtomic ||
+      (request.select && request.strategy === "overwrite" && !this.isFresh);
+    if (!needed || !(request.rows ?? request.select)) return undefined;
+    const database = request.stagingDatabase ?? table.name.database;
+    if (drafts && alwaysStages && database !== table.name.database) await this.clearLeftovers(drafts, database);
+    // MySQL needs a database even for a session's own table.
+    const name = !drafts
+      ? undefined
+      : alwaysStages
+        ? await this.draft(drafts, database)
+        : { database: table.name.database, table: uniqueName("braid_rows_") };
+    const staging = name ? qualifiedName(name, connection.dialect) : uniqueName("braid_rows_");
+    await connection.execute(writing.createStaging(staging, table.sql, this.quotedColumns().join(", ")));
+    this.scratch.add(staging);
+    const staged = { table: staging, count: await this.fill(staging, table) };
+    await new Merge(connection, writing, table, staged, request).checkKeys();
+    return staged;
+  }
+
+  private async fill(into: string, like: SourceTable): Promise<number> {
+    const { connection, request, writing, system } = this;
+    const columns = request.columns.map(({ name, type }): LoadedColumn => {
+      const stored = at(
+        like.columns.filter((column) => column.name === name),
+        0,
+      );
+      return { ...writing.target(stored, type), stored };
+    });
+    if (request.rows) return connection.load(into, columns, request.rows(columns), request);
+    if (!request.select) return 0;
+    const select = request.select(columns);
+    if (select === undefined) throw system.gaveUp(new Error("it cannot check that the values fit"));
+    return connection
+      .execute(`${insertInto(writing, into, this.quotedColumns())} ${select}`)
+      .catch((error: unknown) => {
+        throw system.driver.isComputationError(error) ? system.gaveUp(error) : error;
+      });
+  }
+
+  private quotedColumns(): string[] {
+    return this.request.columns.map(({ name }) => this.connection.dialect.quote(name));
+  }
+
+  private async findDatabase(): Promise<TableName> {
+    const { system, connection, request } = this;
+    const name = await system.inDatabase(connection, request.name);
+    const databases = (await connection.query(system.driver.databasesSql)).map(([each]) => each ?? "");
+    const database = findByName(name.database, databases, String);
+    if (database !== undefined) return { ...name, database };
+    const message = `${system.system} has no database ${name.database}.${didYouMean(name.database, databases)}`;
+    throw new BraidError("UNKNOWN_DATASET", message, { system: system.system, dataset: request.label });
+  }
+
+  private async create(name: TableName): Promise<SourceTable> {
+    const { system, connection, request } = this;
+    await createTable(connection, this.writing, name, request.columns, request.creation);
+    const created = await system.describeOn(connection, name, { ...request, textColumns: new Set() });
+    if (!created || request.columns.some((column, index) => created.columns[index]?.name !== column.name))
+      throw new Error("a table or column name is longer than the system allows");
+    return created;
+  }
+
+  private async draft(drafts: Drafts, database: string): Promise<TableName> {
+    const name = { database, table: await drafts.claim(this.connection) };
+    this.scratch.add(qualifiedName(name, this.connection.dialect));
+    return name;
+  }
+
+  /** Drops the drafts of writers that were killed. A user who may not see or drop them can still write. */
+  private async clearLeftovers(drafts: Drafts, database: string): Promise<void> {
+    const { connection } = this;
+    const tables = await connection.query(this.system.driver.tablesSql(database)).catch(() => []);
+    for (const table of tables
+      .map(([name]) => name ?? "")
+      .filter((name) => new RegExp(`^${DRAFT_PREFIX}(\\d+_)?[0-9a-f]{16}$`).test(name))) {
+      if (await drafts.isAbandoned(connection, table).catch(() => false)) {
+        await connection
+          .execute(`DROP TABLE ${qualifiedName({ database, table }, connection.dialect)}`)
+          .catch(() => undefined);
+      }
+    }
+  }
+}
+
+function checkAtomic({ existing, label, allowNonAtomic, notify, strategy, clearing }: WriteRequest): void {
+  if (!existing?.notAtomic || (strategy === "overwrite" && clearing === "recreate")) return;
+  const warning = `A write to ${label} cannot be all or nothing: ${existing.notAtomic}.`;
+  if (!allowNonAtomic)
+    throw new BraidError("NOT_ATOMIC", `${warning} Nothing was written. Set allowNonAtomic=true to write anyway.`, {
+      dataset: label,
+    });
+  notify(warning);
+}
+
+export async function writeTable(system: SqlSystem, request: WriteRequest): Promise<number> {
+  checkAtomic(request);
+  // Once COMMIT is on its way, cancelling could only hide how it ended.
+  const untilCommit = new AbortController();
+  const forward = (): void => untilCommit.abort(request.signal.reason);
+  const onCommit = (): void => request.signal.removeEventListener("abort", forward);
+  request.signal.throwIfAborted();
+  request.signal.addEventListener("abort", forward);
+  const scratch = new Set<string>();
+  try {
+    return await system.use({ signal: untilCommit.signal, forWriting: true }, (connection) =>
+      new TableWrite(system, connection, request, scratch, onCommit).run().catch((error: unknown) => {
+        throw system.failure(error, "WRITE_FAILED", `Cannot write to ${request.label}`, request.label);
+      }),
+    );
   } catch (error) {
-    const drop = (connection: Connection): Promise<number> => connection.execute(`DROP TABLE IF EXISTS ${staged}`);
-    if (staged) await system.use({ signal: AbortSignal.timeout(10_000) }, drop).catch(() => undefined);
+    for (const table of [...scratch].filter((name) => name.includes(DRAFT_PREFIX))) {
+      await system
+        .use({ signal: AbortSignal.timeout(CLEAN_UP_MS) }, (connection) => connection.execute(`DROP TABLE ${table}`))
+        .catch(() => undefined);
+    }
     throw error;
+  } finally {
+    onCommit();
   }
 }

@@ -1,6 +1,7 @@
 import { findByName, quoteIdentifier, quoteString, sameName } from "@braid/parser";
-import type { DescribeRequest, TableName } from "../connector.js";
-import type { CatalogTable, Connection } from "../sql/driver.js";
+import type { StoredColumn } from "@braid/planner";
+import type { CatalogRequest, TableName } from "../connector.js";
+import type { CatalogTable, Connection, DescribedQuery, TextRow } from "../sql/driver.js";
 import { isUntyped, storedColumn } from "./types.js";
 
 const SNIFFED_ROWS = 1000;
@@ -22,10 +23,51 @@ async function storageClasses(connection: Connection, table: string, column: str
   return rows.map(([each]) => each ?? "");
 }
 
+async function storedColumns(
+  connection: Connection,
+  table: string,
+  described: readonly TextRow[],
+  { mayCollate, isView }: { mayCollate: boolean; isView: boolean },
+  request: CatalogRequest,
+): Promise<StoredColumn[]> {
+  const columns: StoredColumn[] = [];
+  for (const [column, type, notNull] of described) {
+    const [name, declared] = [column ?? "", type ?? ""];
+    // A view's computed columns are reported as BLOB.
+    const untyped = isUntyped(declared) || (isView && declared === "BLOB");
+    const seen = untyped ? await storageClasses(connection, table, name) : [];
+    columns.push(
+      storedColumn(
+        { name, declared: untyped ? "" : declared, nullable: notNull === "0", mayCollate, seen },
+        request.textColumns.has(name.toLowerCase()),
+      ),
+    );
+  }
+  return columns;
+}
+
+export async function describeQuery(
+  connection: Connection,
+  sql: string,
+  request: CatalogRequest,
+): Promise<DescribedQuery> {
+  await connection.execute(`CREATE TEMP VIEW braid_query AS ${sql}`);
+  const described = await connection.query(`SELECT name, type, '0' FROM pragma_table_info('braid_query', 'temp')`);
+  const columns = await storedColumns(
+    connection,
+    "temp.braid_query",
+    described,
+    { mayCollate: true, isView: true },
+    request,
+  );
+  await connection.execute("DROP VIEW temp.braid_query");
+  return { columns, sql };
+}
+
 export async function describe(
   connection: Connection,
   wanted: TableName,
-  request: DescribeRequest,
+  request: CatalogRequest,
 ): Promise<SqliteTable | undefined> {
   if (!sameName(wanted.database, "main")) return undefined;
   const tables = await connection.query(`SELECT name, type, sql, (SELECT encoding FROM pragma_encoding) ${TABLES}`);
@@ -60,23 +102,17 @@ export async function describe(
         ? Math.min(most, rowIds ? Number(rowIds[1] - rowIds[0]) + 1 : 0)
         : most / 4;
 
-  const columns = [];
-  for (const [column, type, notNull] of described) {
-    const [name, declared] = [column ?? "", type ?? ""];
-    // A view's computed columns are reported as BLOB.
-    const untyped = isUntyped(declared) || (kind === "view" && declared === "BLOB");
-    const seen = untyped ? await storageClasses(connection, sql, name) : [];
-    const mayCollate = kind === "view" || /collate/i.test(definition ?? "");
-    const stored = storedColumn(
-      { name, declared: untyped ? "" : declared, nullable: notNull === "0", mayCollate, seen },
-      request.textColumns.has(name.toLowerCase()),
-    );
-    const opaque =
+  const mayCollate = kind === "view" || /collate/i.test(definition ?? "");
+  const columns = (
+    await storedColumns(connection, sql, described, { mayCollate, isView: kind === "view" }, request)
+  ).map((stored) => ({
+    ...stored,
+    opaque:
       encoding !== "UTF-8" && stored.type.id === "VARCHAR"
         ? "the file is in UTF-16, which sorts differently"
-        : undefined;
-    columns.push({ ...stored, opaque, distinct: primaryKey.length === 1 && primaryKey[0] === name ? rows : undefined });
-  }
+        : undefined,
+    distinct: primaryKey.length === 1 && primaryKey[0] === stored.name ? rows : undefined,
+  }));
   const bytes = rows === undefined ? undefined : rows * columns.length * GUESSED_COLUMN_BYTES;
   return {
     name: { database: "main", table },

@@ -86,7 +86,10 @@ const compare = comparisons({ operands: atOneScale, plain, notDistinct: (a, b) =
 export const sqliteDialect: Dialect = {
   name: "SQLite",
   features: {
-    fullJoin: "any",
+    booleans: true,
+    windowsInSubqueries: true,
+    // SQLite runs a full join of subqueries as a nested loop, with no index.
+    fullJoin: "none",
     groupingSets: false,
     setOperations: ["UNION", "UNION ALL", "INTERSECT", "EXCEPT"],
     correlatedDerivedTables: true,
@@ -115,6 +118,7 @@ export const sqliteDialect: Dialect = {
   againstSubquery: atOneScale,
   groupable: (term) => [term.sql],
   output: (term) => term.sql,
+  stored: (term) => (scaleOf(term.type) > 0 ? `(${term} / 1e${scaleOf(term.type)})` : term.sql),
   limit: (count, offset) => standardLimit(count ?? -1n, offset),
   giveUpUnless: (condition) => `CASE ${condition} WHEN 0 THEN braid_give_up() WHEN 1 THEN 1 END`,
 };

@@ -1,11 +1,14 @@
 import { existsSync } from "node:fs";
 import { BraidError } from "@braid/parser";
-import type { Connector, DescribeRequest, SourceTable, SystemSettings, TableName } from "../connector.js";
-import { type Driver, type Slice, slicesBetween } from "../sql/driver.js";
+import type { CatalogRequest, Connector, SourceTable, SystemSettings, WantedName } from "../connector.js";
+import { type Driver, type Slice, slicesBetween, type Writing } from "../sql/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
+import { createTemporaryLike, filledByInserts, updateFrom } from "../sql/standard-sql.js";
+import { WorkerError } from "../sql/worker-client.js";
 import { parsePathUrl } from "../urls.js";
-import { DATABASES_SQL, describe, type SqliteTable, TABLES_SQL } from "./catalog.js";
-import { SqliteConnection, SqliteError } from "./connection.js";
+import { DATABASES_SQL, describe, describeQuery, type SqliteTable, TABLES_SQL } from "./catalog.js";
+import { insertInto, SqliteConnection } from "./connection.js";
+import { sqliteDialect } from "./dialect.js";
 import { declare, targetColumn } from "./types.js";
 
 function physicalSlices(table: SourceTable, count: number): Slice[] | undefined {
@@ -22,17 +25,27 @@ function physicalSlices(table: SourceTable, count: number): Slice[] | undefined 
 /** A file that does not exist yet has no tables, and the first write makes it. */
 class SqliteSystem extends SqlSystem {
   constructor(
-    system: string,
+    settings: SystemSettings,
     driver: Driver,
     private readonly path: string,
   ) {
-    super(system, driver);
+    super(settings, driver);
   }
 
-  override async describe(name: TableName, request: DescribeRequest): Promise<SourceTable | undefined> {
+  override async describe(name: WantedName, request: CatalogRequest): Promise<SourceTable | undefined> {
     return existsSync(this.path) ? super.describe(name, request) : undefined;
   }
 }
+
+const WRITING: Writing = {
+  declare,
+  target: targetColumn,
+  createStaging: createTemporaryLike,
+  clear: (table) => `DELETE FROM ${table}`,
+  // OR ABORT overrides a table's own ON CONFLICT IGNORE or REPLACE, which would drop rows.
+  update: (...parts) => updateFrom(...parts).replace("UPDATE", "UPDATE OR ABORT"),
+  insertInto,
+};
 
 export function open(settings: SystemSettings): Connector {
   const { system } = settings;
@@ -44,16 +57,21 @@ export function open(settings: SystemSettings): Connector {
       { system },
     );
   const driver: Driver = {
+    capabilities: [],
+    endpoint: undefined,
     secrets: [],
-    connect: async ({ forWriting }) => {
-      if (!forWriting && !existsSync(path)) throw new Error(`there is no file ${path}`);
-      return SqliteConnection.open(path, forWriting, system);
+    usualDialect: sqliteDialect,
+    connect: async (request) => {
+      if (!request.forWriting && !existsSync(path)) throw new Error(`there is no file ${path}`);
+      return SqliteConnection.open(path, request, system);
     },
     isComputationError: (error) =>
-      error instanceof SqliteError && /^(BRAID_GAVE_UP|SQLITE_ERROR|SQLITE_TOOBIG)$/.test(error.detail.code),
+      error instanceof WorkerError && /^(BRAID_GAVE_UP|SQLITE_ERROR|SQLITE_TOOBIG)$/.test(error.code),
     databasesSql: DATABASES_SQL,
+    defaultDatabaseSql: DATABASES_SQL,
     tablesSql: () => TABLES_SQL,
     describe,
+    describeQuery,
     // Outside WAL mode the first reader's lock keeps writers out until the last reader is done.
     shareSnapshot: async (connections) => {
       await Promise.all(connections.map((connection) => connection.execute("BEGIN")));
@@ -65,15 +83,14 @@ export function open(settings: SystemSettings): Connector {
     remainder: (column, count) => `${column} % ${count}`,
     keyTables: {
       longestList: 50_000,
-      create: (name) => ({
-        table: `temp.${name}`,
-        sql: `CREATE TEMPORARY TABLE ${name} (k PRIMARY KEY) WITHOUT ROWID`,
-      }),
+      plan: (name, type, values, dialect) =>
+        filledByInserts(name, `CREATE TEMPORARY TABLE ${name} (k PRIMARY KEY) WITHOUT ROWID`, {
+          type,
+          values,
+          dialect,
+        }),
     },
-    declare,
-    target: targetColumn,
-    transactionalDdl: true,
-    begin: "BEGIN IMMEDIATE",
+    writing: WRITING,
   };
-  return new SqliteSystem(system, driver, path);
+  return new SqliteSystem(settings, driver, path);
 }

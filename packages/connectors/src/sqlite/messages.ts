@@ -1,6 +1,5 @@
 import type { SqlType } from "@braid/parser";
 import type { Batch } from "../columns/batch.js";
-import type { TextRow } from "../sql/driver.js";
 
 export interface StreamedColumn {
   readonly type: SqlType;
@@ -10,7 +9,7 @@ export interface StreamedColumn {
 
 export type Request =
   | { readonly kind: "open"; readonly path: string; readonly create: boolean }
-  | { readonly kind: "query" | "execute"; readonly sql: string }
+  | { readonly kind: "run"; readonly sql: string }
   | {
       readonly kind: "stream";
       readonly sql: string;
@@ -19,12 +18,3 @@ export type Request =
     }
   | { readonly kind: "next" }
   | { readonly kind: "insert"; readonly sql: string; readonly types: readonly SqlType[]; readonly batch: Batch };
-
-/** Each request gets one reply, in order. */
-export interface Reply {
-  readonly rows?: TextRow[];
-  readonly count?: number;
-  readonly batch?: Batch;
-  readonly done?: boolean;
-  readonly error?: { readonly message: string; readonly code: string; readonly misfitColumn?: number | undefined };
-}

@@ -187,7 +187,14 @@ function rejection({ type, nativeType }: StoredColumn): TargetColumn["rejects"] 
 export function targetColumn(stored: StoredColumn, offered: SqlType): TargetColumn {
   const { name, maxLength } = stored;
   if (stored.nativeType !== "untyped")
-    return { name, type: stored.exposedType ?? stored.type, maxLength, rejects: rejection(stored) };
+    return {
+      name,
+      type: stored.exposedType ?? stored.type,
+      maxLength,
+      rejects: rejection(stored),
+      checkedLocally:
+        stored.nativeType === "numeric" || (stored.type.id === "DECIMAL" && stored.type.precision > DECIMAL_DIGITS),
+    };
   const kept = isFloat(offered)
     ? TYPES.DOUBLE
     : DECLARED[offered.id]?.includes("INT")
@@ -195,7 +202,7 @@ export function targetColumn(stored: StoredColumn, offered: SqlType): TargetColu
       : offered.id === "BLOB"
         ? offered
         : TYPES.VARCHAR;
-  return { name, type: kept, rejects: rejection({ ...stored, type: kept }) };
+  return { name, type: kept, checkedLocally: kept.id !== offered.id, rejects: rejection({ ...stored, type: kept }) };
 }
 
 /** A DuckDB expression for a value as SQLite is to store it, and that expression's type. */

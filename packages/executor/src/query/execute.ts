@@ -12,7 +12,7 @@ import {
 import { Channel } from "../channel.js";
 import { PUSHDOWN_LEVELS } from "../datasets.js";
 import { asRelation } from "../duckdb/connection.js";
-import { Loader } from "../duckdb/loader.js";
+
 import { FragmentReader } from "../reading/fragment-reader.js";
 import { loadFragments } from "../reading/scheduler.js";
 import type { StatementRun } from "../statement-run.js";
@@ -22,14 +22,17 @@ import { type PlannedQuery, QueryPlanner } from "./plan.js";
 import type { PreparedQuery } from "./prepare.js";
 import { QueryRows } from "./rows.js";
 
-const BATCHES_AHEAD = 4;
+export const BATCHES_AHEAD = 4;
 
-export type Strategy =
+type Planning =
   | { readonly kind: "planned"; readonly plan: PlannedQuery }
   | { readonly kind: "asTyped"; readonly query: AsTypedQuery; readonly unmodelled: string | undefined };
 
+export type Strategy = Planning | { readonly kind: "native"; readonly system: string; readonly sql: string };
+
 export interface RunningQuery {
-  readonly strategy: Strategy;
+  /** Undefined if the rows come from no one query. */
+  readonly strategy: Strategy | undefined;
   readonly rows: QueryRows;
   /** For each result column, the stored column that it carries unchanged. */
   readonly origins: readonly (StoredColumn | undefined)[];
@@ -42,19 +45,16 @@ export interface Demands {
 
 /** Loads the local tables that DuckDB cannot read where they are. */
 export async function loadLocalTables({ datasets }: PreparedQuery, run: StatementRun): Promise<void> {
-  for (const { table } of new Set(datasets.values())) {
-    const { load } = table;
-    if (!load) continue;
-    const loader = await Loader.create(run.engine, table.sql, table.columns);
-    const append = (batch: Batch): void => {
-      run.signal.throwIfAborted();
-      loader.append(batch);
-    };
-    await run.track(loader.fill(() => load(append)));
-  }
+  for (const { table } of datasets.values()) await run.load(table);
 }
 
-export async function chooseStrategy(prepared: PreparedQuery, level: Pushdown, run: StatementRun): Promise<Strategy> {
+export function originsOf(strategy: Strategy | undefined): RunningQuery["origins"] {
+  if (strategy?.kind !== "planned") return [];
+  const { bound } = strategy.plan;
+  return bound.columns.map((column) => originOf(bound.plan, column));
+}
+
+export async function chooseStrategy(prepared: PreparedQuery, level: Pushdown, run: StatementRun): Promise<Planning> {
   const planner = new QueryPlanner(prepared, level, run);
   const { query } = at(prepared.units, prepared.units.length - 1).parsed;
   const bound = prepared.datasets.size > 0 ? await planner.bind(query, prepared.fields) : undefined;
@@ -62,8 +62,8 @@ export async function chooseStrategy(prepared: PreparedQuery, level: Pushdown, r
   return { kind: "asTyped", query: await planAsTyped(prepared, planner, run), unmodelled: bound?.message };
 }
 
-/** The fragment that is the whole plan, if its rows can go straight to the reader. */
-function streamedFragment({ local, fragments }: PlannedQuery): PlannedQuery["fragments"][number] | undefined {
+/** The fragment that is the whole plan. */
+export function wholeFragment({ local, fragments }: PlannedQuery): PlannedQuery["fragments"][number] | undefined {
   const [only] = fragments;
   const isWhole = local.plan.kind === "scan" && only?.query.columns.length === local.columns.length;
   return isWhole && only.query.columns.every((column, index) => column === local.columns[index]) ? only : undefined;
@@ -80,7 +80,7 @@ async function startPlanned(
   demands: Demands,
   run: StatementRun,
 ): Promise<QueryRows> {
-  const fragment = demands.buffered ? undefined : streamedFragment(plan);
+  const fragment = demands.buffered ? undefined : wholeFragment(plan);
   // A system that may give up part of the way must finish before its rows are trusted.
   if (!fragment || writeQuery(fragment.query, fragment.remote.dialect, run.isUtc).mayGiveUp)
     return QueryRows.local(fields, await localRelation(plan, run), run);
@@ -119,13 +119,14 @@ async function start(
   level: Pushdown,
   demands: Demands,
   run: StatementRun,
+  chosen: Strategy | undefined,
 ): Promise<RunningQuery> {
-  const strategy = await chooseStrategy(prepared, level, run);
+  const strategy = chosen && chosen.kind !== "native" ? chosen : await chooseStrategy(prepared, level, run);
   if (strategy.kind === "asTyped")
     return { strategy, rows: await startAsTyped(strategy.query, prepared, run), origins: [] };
   const { bound } = strategy.plan;
   const rows = await startPlanned(strategy.plan, prepared.fields ?? bound.columns, demands, run);
-  return { strategy, rows, origins: bound.columns.map((column) => originOf(bound.plan, column)) };
+  return { strategy, rows, origins: originsOf(strategy) };
 }
 
 /** When a source fails at pushed work, the query runs again with less pushed, so that DuckDB has the last word. */
@@ -134,10 +135,12 @@ async function startFrom(
   prepared: PreparedQuery,
   demands: Demands,
   run: StatementRun,
+  chosen?: Strategy,
 ): Promise<RunningQuery> {
   const [level = "columns", ...lower] = levels;
+  const earlier = run.fragments.length;
   try {
-    const started = await start(prepared, level, demands, run);
+    const started = await start(prepared, level, demands, run, chosen);
     if (lower.length === 0) return started;
     // Rows that have left cannot be taken back, but a plan that pushes less can still name the value at fault.
     const explain = async (error: unknown): Promise<void> => {
@@ -149,16 +152,18 @@ async function startFrom(
     if (!(error instanceof SourceGaveUp) || lower.length === 0) throw error;
     if (level === "query")
       run.call.notify(`Less was pushed, and DuckDB did the rest, because of this error from ${error.message}`);
-    run.fragments.length = 0;
+    run.fragments.length = earlier;
     return startFrom(lower, prepared, { buffered: true }, run);
   }
 }
 
+/** `chosen` saves planning again. */
 export async function executeQuery(
   prepared: PreparedQuery,
   demands: Demands,
   run: StatementRun,
+  chosen?: Strategy,
 ): Promise<RunningQuery> {
   await loadLocalTables(prepared, run);
-  return startFrom(PUSHDOWN_LEVELS, prepared, demands, run);
+  return startFrom(PUSHDOWN_LEVELS, prepared, demands, run, chosen);
 }

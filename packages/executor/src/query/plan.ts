@@ -18,6 +18,7 @@ import { sampleColumns } from "./sampling.js";
 export interface PlannedQuery extends FederatedPlan {
   /** The query before any rule, in which result columns can be traced to their tables. */
   readonly bound: Query;
+  readonly datasets: readonly Dataset[];
   datasetOf(table: Table): Dataset | undefined;
 }
 
@@ -58,6 +59,7 @@ export class QueryPlanner {
         return dataset && this.tables.get(dataset);
       },
       view: (name) => views.get(name.toLowerCase()),
+      restriction: (name) => prepared.restrictions?.get(name),
     };
   }
 
@@ -88,6 +90,6 @@ export class QueryPlanner {
       keyFilterMinRows: run.options().get("keyFilter.minRows"),
       sample: (requests) => sampleColumns(requests, datasetOf, run),
     });
-    return { ...plan, bound, datasetOf };
+    return { ...plan, bound, datasetOf, datasets: [...this.tables.keys()] };
   }
 }

@@ -4,8 +4,11 @@ import {
   BraidError,
   type CreateViewStatement,
   datasetLabel,
+  dottedName,
   type Field,
   parseQuery,
+  parseScript,
+  type QueryStatement,
   type QueryText,
   quoteIdentifier,
   quoteString,
@@ -37,6 +40,14 @@ export interface PreparedQuery {
   identifierOf(label: string): string;
   /** The result's columns. Unknown for a PIVOT that takes them from the data. */
   readonly fields: readonly Field[] | undefined;
+  /** By identifier: what an incremental read keeps of a dataset. */
+  readonly restrictions?: ReadonlyMap<string, Ast.Expression>;
+}
+
+/** A query over one dataset. `items` and `where` must have passed `checkFragment`. */
+export function queryOver(parts: readonly string[], items: string, where: string | undefined): QueryText {
+  const sql = `SELECT ${items} FROM ${dottedName(parts)}${where ? ` WHERE (${where})` : ""}`;
+  return (at(parseScript(sql, undefined, [parts.join(".").toLowerCase()]), 0) as QueryStatement).query;
 }
 
 export async function parseRendered(rendered: RenderedQuery, run: StatementRun): Promise<Ast.ParsedQuery> {

@@ -34,6 +34,32 @@ export class QueryRows implements Rows {
       : new QueryRows(this.fields, this.source, this.run, conversions);
   }
 
+  /** The same rows, read to their end into a local table. */
+  async buffered(): Promise<QueryRows> {
+    const { source, run, fields } = this;
+    if ("relation" in source) return this;
+    const table = run.newTableName();
+    const loader = await Loader.create(run.engine, table, this.positionalFields());
+    const fill = async (): Promise<void> => {
+      for await (const batch of source.batches) {
+        run.signal.throwIfAborted();
+        loader.append(batch);
+      }
+    };
+    await run.track(loader.fill(fill));
+    return QueryRows.local(fields, table, run);
+  }
+
+  /** Rows of other types, which `conversions` compute from these. */
+  async recast(fields: readonly Field[], conversions: readonly string[]): Promise<QueryRows> {
+    const { relation } = (await this.buffered()).source as { readonly relation: string };
+    return QueryRows.local(
+      fields,
+      `(SELECT ${conversions.map((sql, index) => `${sql} AS c${index}`).join(", ")} FROM ${relation})`,
+      this.run,
+    );
+  }
+
   /** Lets `handle` look at a stream's error, and throw a better one. */
   onFailure(handle: (error: unknown) => Promise<void>): QueryRows {
     const { source } = this;
@@ -73,12 +99,16 @@ export class QueryRows implements Rows {
     return count;
   }
 
+  private positionalFields(): Field[] {
+    const names = positionalNames(this.fields.length);
+    return this.fields.map(({ type }, index) => ({ name: at(names, index), type }));
+  }
+
   /** Loads a stream into one small table after another. The next fills while the last is in use. */
   private async *stage(batches: AsyncIterable<Batch>, partBytes: number): AsyncGenerator<string> {
     const { run } = this;
     const iterator = batches[Symbol.asyncIterator]();
-    const names = positionalNames(this.fields.length);
-    const fields = this.fields.map(({ type }, index) => ({ name: at(names, index), type }));
+    const fields = this.positionalFields();
     const tables = [run.newTableName(), run.newTableName()];
     const fill = async (table: string): Promise<{ isLast: boolean; isEmpty: boolean }> => {
       const loader = await Loader.create(run.engine, table, fields);

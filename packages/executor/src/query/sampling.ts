@@ -29,10 +29,11 @@ export async function fetchRows(
     sql,
     columns,
     batchRows: 1000,
+    accessLock: options.get("teradata.accessLock"),
     onBytes: () => undefined,
     sink: (batch: Batch) => void rows.push(...rowsOf(batch, types)),
   };
-  const read = (): Promise<void> => connector.read({ partitions: [request], setup: [], signal: run.signal });
+  const read = (): Promise<void> => connector.read({ partitions: [request], signal: run.signal });
   await run.track(run.budget.spend(connector, 1, options.get("numPartitions"), read));
   return rows;
 }
@@ -55,7 +56,7 @@ export async function sampleColumns(
     const rows = table.rows ?? 0;
     if (!dataset || (table.remote && table.pushdown !== "query")) return;
     const keyOf = ({ name }: StoredColumn): string =>
-      JSON.stringify([dataset.address.system.name, dataset.table.name, name]);
+      JSON.stringify([dataset.address.system, dataset.table.name, name]);
     const dialect = table.remote?.dialect ?? duckdbDialect;
     const stale = columns.filter((column) => !isCurrent(samples.get(keyOf(column))?.rows ?? -1, rows));
     const branches = stale

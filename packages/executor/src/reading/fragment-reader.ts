@@ -1,20 +1,15 @@
 import type { Options } from "@braid/catalog";
-import { type BatchSink, SetupRefused, type SqlSystem } from "@braid/connectors";
+import { type BatchSink, type KeyTable, SetupRefused, type SqlSystem } from "@braid/connectors";
 import { at } from "@braid/parser";
 import { allNodesOf, type Fragment, type Query, writeQuery } from "@braid/planner";
-import type { FragmentStats } from "../api.js";
+
 import type { Dataset } from "../datasets.js";
 import type { PlannedQuery } from "../query/plan.js";
 import type { StatementRun } from "../statement-run.js";
 import { applyKeys, type KeyOffer } from "./key-filters.js";
+import { FragmentMeter, readSettings } from "./meter.js";
 import { partitionsOf } from "./partitions.js";
 import { chooseSplit } from "./split-choice.js";
-
-const MOST_BATCH_ROWS = 1 << 17;
-const DEFAULT_BATCH_ROWS = 10_000;
-
-/** What was done with join keys, for EXPLAIN ANALYZE, and the fragment that the figures are about. */
-export const details = new WeakMap<FragmentStats, { readonly fragment: Fragment; readonly keys: readonly string[] }>();
 
 export function datasetsOf({ query }: Fragment, plan: PlannedQuery): Dataset[] {
   return allNodesOf(query).flatMap((node) => (node.kind === "scan" ? (plan.datasetOf(node.table) ?? []) : []));
@@ -25,6 +20,7 @@ export class FragmentReader {
   private readonly datasets: readonly Dataset[];
   private readonly system: SqlSystem;
   private readonly options: Options;
+  private readonly settings: ReturnType<typeof readSettings>;
 
   constructor(
     private readonly fragment: Fragment,
@@ -35,20 +31,22 @@ export class FragmentReader {
     this.datasets = datasetsOf(fragment, plan);
     this.system = at(this.datasets, 0).connector as SqlSystem;
     this.options = at(this.datasets, 0).options;
+    this.settings = readSettings(this.datasets.map(({ options }) => options));
   }
 
   async read(offers: readonly KeyOffer[], sink: BatchSink, allowTables = true): Promise<void> {
     const { fragment, system, options, run } = this;
-    const { query, setup, notes } = await applyKeys(fragment.query, offers, {
+    const { query, keyTables, notes } = await applyKeys(fragment.query, offers, {
       system,
       options,
-      allowTables,
+      // A bulk export runs in sessions of its own, which cannot see a temporary table.
+      allowTables: allowTables && !system.driver.readsInBulk?.(this.settings.transfer),
       dialect: fragment.remote.dialect,
       utc: run.isUtc,
     });
     const expectedRows = offers.reduce((rows, { share }) => rows * Math.min(1, share), fragment.estimatedRows);
     try {
-      await this.send(query, expectedRows, setup, notes, sink);
+      await this.send(query, expectedRows, keyTables, notes, sink);
     } catch (error) {
       if (!(error instanceof SetupRefused)) throw error;
       await this.read(offers, sink, false);
@@ -58,7 +56,7 @@ export class FragmentReader {
   private async send(
     query: Query,
     expectedRows: number,
-    setup: readonly string[],
+    keyTables: readonly KeyTable[],
     keys: readonly string[],
     sink: BatchSink,
   ): Promise<void> {
@@ -68,43 +66,23 @@ export class FragmentReader {
     const split = chooseSplit(query, expectedRows, this.plan.datasetOf);
     const parts = await partitionsOf(query, split, run);
     const whole = writeQuery(query, dialect, run.isUtc);
-    const stats = {
-      id: fragment.id,
-      system: system.system,
-      sql: whole.sql,
-      partitions: parts.length,
-      rows: 0,
-      bytes: 0,
-      elapsedMs: 0,
-    };
-    const report = (done: boolean): void => {
-      stats.elapsedMs = performance.now() - startedAt;
-      run.call.onProgress?.({ fragment: stats.id, system: stats.system, rows: stats.rows, bytes: stats.bytes, done });
-    };
-    const counted: BatchSink = (batch) => {
-      stats.rows += batch.length;
-      report(false);
-      return sink(batch);
-    };
-    const onBytes = (count: number): void => {
-      stats.bytes += count;
-    };
-    const batchRows = Math.min(MOST_BATCH_ROWS, this.options.get("fetchSize") || DEFAULT_BATCH_ROWS);
+    const meter = new FragmentMeter(
+      { id: fragment.id, system: system.system, sql: whole.sql, partitions: parts.length },
+      run,
+      startedAt,
+    ).about(fragment, keys);
     const partitions = parts.map((part) => ({
       ...(part === query ? whole : writeQuery(part, dialect, run.isUtc)),
-      batchRows,
-      onBytes,
-      sink: counted,
+      ...this.settings,
+      ...meter.counting(sink),
     }));
     const ceiling = (split?.dataset.options ?? this.options).get("numPartitions");
-    details.set(stats, { fragment, keys });
-    run.fragments.push(stats);
     try {
-      await run.budget.spend(system, parts.length, ceiling, () => system.read({ partitions, setup, signal }));
+      await run.budget.spend(system, parts.length, ceiling, () => system.read({ partitions, keyTables, signal }));
     } catch (error) {
-      if (error instanceof SetupRefused) run.fragments.splice(run.fragments.indexOf(stats), 1);
+      if (error instanceof SetupRefused) meter.withdraw();
       throw error;
     }
-    report(true);
+    meter.report(true);
   }
 }

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { Options } from "@braid/catalog";
-import type { SqlSystem } from "@braid/connectors";
+import type { KeyTable, SqlSystem } from "@braid/connectors";
 import { at, isInteger, TYPES } from "@braid/parser";
 import {
   and,
@@ -23,7 +23,7 @@ import {
 import type { KeySet } from "./key-sets.js";
 
 const MOST_KEYS_IN_A_TABLE = 2_000_000;
-const KEYS_PER_INSERT = 5000;
+
 const SHORTEST_DENSE_RANGE = 8;
 
 /** Keys that a fragment's column is to be restricted to. */
@@ -36,7 +36,7 @@ export interface KeyOffer {
 
 interface KeyFilter {
   readonly condition: Expr;
-  readonly setup?: readonly string[];
+  readonly table?: KeyTable;
   readonly how: string;
 }
 
@@ -57,20 +57,17 @@ function between(column: Column, [least, greatest]: readonly string[]): Expr {
 }
 
 function inTable(column: Column, values: readonly string[], { system, dialect }: KeyContext): KeyFilter | undefined {
-  const { keyTables } = system.driver;
-  const longest = column.type.id === "VARCHAR" ? values.reduce((most, value) => Math.max(most, value.length), 0) : 0;
-  const created = keyTables.create(`braid_keys_${randomBytes(6).toString("hex")}`, column.type, longest);
-  const constants = values.map((value) => dialect.literal(literal(column.type, value)));
-  if (!created || constants.includes(undefined)) return undefined;
-  const setup = [created.sql];
-  for (let start = 0; start < constants.length; start += KEYS_PER_INSERT) {
-    setup.push(`INSERT INTO ${created.table} VALUES (${constants.slice(start, start + KEYS_PER_INSERT).join("), (")})`);
-  }
-  if (keyTables.finish) setup.push(keyTables.finish(created.table));
-  const plan = scanOf({ label: created.table, sql: created.table, columns: [plainColumn("k", column.type)] });
+  const table = system.driver.keyTables.plan(
+    `braid_keys_${randomBytes(6).toString("hex")}`,
+    column.type,
+    values,
+    dialect,
+  );
+  if (!table) return undefined;
+  const plan = scanOf({ label: table.table, sql: table.table, columns: [plainColumn("k", column.type)] });
   const test = { operand: column, operator: "=" };
   return {
-    setup,
+    table,
     how: "in a temporary table",
     condition: { kind: "subquery", mode: "any", plan, result: [at(plan.columns, 0).column], test, type: TYPES.BOOLEAN },
   };
@@ -100,14 +97,14 @@ export async function applyKeys(
   original: Query,
   offers: readonly KeyOffer[],
   context: KeyContext,
-): Promise<{ query: Query; setup: string[]; notes: string[] }> {
-  const applied = { query: original, setup: [] as string[], notes: [] as string[] };
+): Promise<{ query: Query; keyTables: KeyTable[]; notes: string[] }> {
+  const applied = { query: original, keyTables: [] as KeyTable[], notes: [] as string[] };
   for (const offer of offers) {
-    for await (const { condition, setup = [], how } of filtersFor(offer, context)) {
+    for await (const { condition, table, how } of filtersFor(offer, context)) {
       const query = { ...applied.query, plan: pushDown(applied.query.plan, conjuncts(condition)) };
       if (orDeclined(() => writeQuery(query, context.dialect, context.utc)) instanceof Declined) continue;
       applied.query = query;
-      applied.setup.push(...setup);
+      if (table) applied.keyTables.push(table);
       applied.notes.push(`${offer.keys.count} for ${offer.column.name}, ${how}`);
       break;
     }

@@ -131,7 +131,7 @@ export async function partitionsOf(query: Query, split: Split | undefined, run: 
   const system = dataset.connector as SqlSystem;
   const slices =
     mode === "storage"
-      ? system.driver.physicalSlices(dataset.table, count)
+      ? system.driver.physicalSlices?.(dataset.table, count)
       : mode === "range"
         ? undefined
         : buckets(split, system);

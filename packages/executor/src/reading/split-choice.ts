@@ -1,7 +1,17 @@
 import { availableParallelism } from "node:os";
+import type { SqlSystem } from "@braid/connectors";
 import { BraidError, findByName, isExactNumber, isFloat, isInteger, typeSql } from "@braid/parser";
-import { isPlainRead, type Query, type Scan, type StoredColumn, splittableScans, type Table } from "@braid/planner";
+import {
+  allNodesOf,
+  isPlainRead,
+  type Query,
+  type Scan,
+  type StoredColumn,
+  splittableScans,
+  type Table,
+} from "@braid/planner";
 import { type Dataset, unknownColumn } from "../datasets.js";
+import { transferOf } from "./meter.js";
 
 /** Below this many bytes each, more connections cost more than they save. Asking for partitions lowers the bar. */
 const BYTES_PER_PARTITION = 16 << 20;
@@ -31,7 +41,10 @@ function requestedSplit(scan: Scan, dataset: Dataset): Split | undefined {
   const columns = found.filter((column) => column !== undefined);
   const [first] = columns;
   if (!first || missing !== undefined) return undefined;
-  const mode = options.get("partitioning_mode") ?? (columns.length === 1 && hasRanges(first) ? "range" : "hash");
+  const prefersHash =
+    table.rowsPerHashPartition !== undefined && !options.isSet("lowerBound") && !options.isSet("upperBound");
+  const mode =
+    options.get("partitioning_mode") ?? (columns.length === 1 && hasRanges(first) && !prefersHash ? "range" : "hash");
   const suits =
     mode === "hash" ||
     (columns.length === 1 &&
@@ -48,8 +61,27 @@ function requestedSplit(scan: Scan, dataset: Dataset): Split | undefined {
   );
 }
 
+/** A table whose size is unknown may be large. */
+function primaryIndexSplit(
+  scan: Scan,
+  dataset: Dataset,
+  expectedRows: number,
+  rowsPerPartition: number,
+): Split | undefined {
+  const { options, table } = dataset;
+  const columns = table.columns.filter(({ name }) => table.primaryKey.includes(name));
+  const wanted =
+    table.rows === undefined || options.isSet("numPartitions")
+      ? Number.POSITIVE_INFINITY
+      : Math.ceil(expectedRows / rowsPerPartition);
+  return columns.length > 0
+    ? { scan, dataset, count: Math.min(wanted, options.get("numPartitions")), mode: "hash", columns }
+    : undefined;
+}
+
 function automaticSplit(scan: Scan, dataset: Dataset, expectedRows: number): Split | undefined {
   const { options, table } = dataset;
+  if (table.rowsPerHashPartition) return primaryIndexSplit(scan, dataset, expectedRows, table.rowsPerHashPartition);
   const requested = options.isSet("numPartitions");
   if (!requested && !table.splitsConsistently) return undefined;
   const bytes = (table.bytes ?? 0) * Math.min(1, expectedRows / Math.max(1, table.rows ?? 1));
@@ -62,12 +94,20 @@ function automaticSplit(scan: Scan, dataset: Dataset, expectedRows: number): Spl
   return { scan, dataset, count, mode: "storage", columns };
 }
 
+function readsInBulk({ connector, options }: Dataset): boolean {
+  return (connector as SqlSystem).driver.readsInBulk?.(transferOf(options, "FASTEXPORT")) ?? false;
+}
+
 /** How to read a fragment over several connections, if that is safe and worthwhile. */
 export function chooseSplit(
   query: Query,
   expectedRows: number,
   datasetOf: (table: Table) => Dataset | undefined,
 ): Split | undefined {
+  const datasets = allNodesOf(query).flatMap((node) => (node.kind === "scan" ? (datasetOf(node.table) ?? []) : []));
+  // A bulk export is one job, and where each partition scans the whole table, a costly query would run once for each.
+  if (datasets.some(readsInBulk) || (datasets.some(({ table }) => table.rowsPerHashPartition) && !isPlainRead(query)))
+    return undefined;
   const candidates = splittableScans(query).flatMap((scan) => {
     const dataset = datasetOf(scan.table);
     const split =

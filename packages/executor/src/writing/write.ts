@@ -1,60 +1,37 @@
-import type { NewColumn, SourceTable } from "@braid/connectors";
-import {
-  at,
-  BraidError,
-  type CreateTableAsStatement,
-  errorAt,
-  type Field,
-  findByName,
-  type InsertStatement,
-  type Name,
-} from "@braid/parser";
+import { type LoadedColumn, type NewColumn, type Receipt, SourceGaveUp, type WriteRequest } from "@braid/connectors";
+import { at, BraidError, errorAt, type Field, findByName, type Name, TYPES } from "@braid/parser";
 import { uniqueNames } from "@braid/planner";
-import { describe, type Location, locate, pointingAt, unknownColumn } from "../datasets.js";
-import { executeQuery, type RunningQuery } from "../query/execute.js";
-import type { PreparedQuery } from "../query/prepare.js";
+import { pointingAt, unknownColumn } from "../datasets.js";
+import { originsOf, type RunningQuery, type Strategy } from "../query/execute.js";
+import type { RowSource } from "../query/source.js";
+import { FragmentMeter } from "../reading/meter.js";
 import type { StatementRun } from "../statement-run.js";
 import { fitSql } from "./fit.js";
-
-export type WriteStatement = InsertStatement | CreateTableAsStatement;
-
-export interface Target extends Location {
-  readonly existing: SourceTable | undefined;
-}
+import { fragmentWithin, selectFor } from "./in-system.js";
+import { requestFor } from "./request.js";
+import { findTarget, type Target, type WriteOrder } from "./target.js";
 
 export interface Written {
+  readonly target: Target;
   readonly count: number;
-  readonly query: RunningQuery | undefined;
-}
-
-export function findTarget(statement: WriteStatement, run: StatementRun): Promise<Target> {
-  return pointingAt(statement.target, async () => {
-    const location = await locate(statement.target.parts, run);
-    const existing = await describe(location, run);
-    const { label, system } = location.address;
-    if (existing && statement.kind === "createTableAs" && !statement.ifNotExists) {
-      throw new BraidError("ALREADY_EXISTS", `${label} already exists.`, { system: system.name, dataset: label });
-    }
-    if (location.options.get("gimel.jdbc.write.type") !== "BATCH")
-      run.call.notify(`FASTLOAD does not apply to ${system.name}, so it has no effect.`);
-    return { ...location, existing };
-  });
+  readonly strategy?: Strategy | undefined;
+  /** No row passed through Braid. */
+  readonly isWithinSystem?: boolean;
 }
 
 /** The target's column for each of the query's. */
 async function targetNames(
-  statement: WriteStatement,
   fields: readonly Field[],
-  { existing, address }: Target,
+  { order, isCreated, address, ...target }: Target,
 ): Promise<string[]> {
-  const byName = statement.kind === "insert" && statement.byName;
-  const listed: readonly Name[] | undefined = byName
-    ? fields.map(({ name }) => ({ parts: [name], position: statement.target.position }))
-    : statement.columns;
+  const existing = isCreated ? undefined : target.existing;
+  const listed: readonly Name[] | undefined = order.byName
+    ? fields.map(({ name }) => ({ parts: [name], position: order.target.position }))
+    : order.columns;
   const wanted = listed?.length ?? existing?.columns.length ?? fields.length;
   if (wanted !== fields.length) {
     const message = `${listed ? "The column list" : address.label} has ${wanted} columns, but the query gives ${fields.length}.`;
-    throw errorAt(statement.target.position, "INVALID_QUERY", message, { dataset: address.label });
+    throw errorAt(order.target.position, "INVALID_QUERY", message, { dataset: address.label });
   }
   if (!listed) return existing?.columns.map(({ name }) => name) ?? uniqueNames(fields.map(({ name }) => name));
   const names: string[] = [];
@@ -71,44 +48,106 @@ async function targetNames(
   return names;
 }
 
-export async function writeRows(
-  statement: WriteStatement,
+async function requestOf(
+  fields: readonly Field[],
+  origins: RunningQuery["origins"],
   target: Target,
-  prepared: PreparedQuery,
   run: StatementRun,
-): Promise<Written> {
-  const { address, connector, existing, options } = target;
-  if (existing && statement.kind === "createTableAs") {
-    run.call.notify(`${address.label} already exists, so it was left as it is.`);
-    return { count: 0, query: undefined };
-  }
-  const checkedEarly = prepared.fields && (await targetNames(statement, prepared.fields, target));
-  // Reading a system while writing to it would need a second connection, and could wait on the write's own locks.
-  const buffered = [...prepared.datasets.values()].some((dataset) => dataset.connector === connector);
-  const query = await executeQuery(prepared, { buffered }, run);
-  const { fields } = query.rows;
-  const names = checkedEarly ?? (await targetNames(statement, fields, target));
+): Promise<WriteRequest> {
+  const names = await targetNames(fields, target);
   const columns = fields.map(({ type }, index): NewColumn => {
-    const origin = query.origins[index];
+    const origin = origins[index];
     return {
       name: at(names, index),
-      type,
+      type: type.id === "NULL" ? TYPES.INTEGER : type,
       nullable: origin?.nullable ?? true,
       maxLength: type.id === "VARCHAR" ? origin?.maxLength : undefined,
     };
   });
-  const writing = connector.write({
-    label: address.label,
-    name: { database: address.database, table: address.table },
-    existing,
-    columns,
-    batchSize: options.get("batchSize"),
-    host: run.host,
-    signal: run.signal,
-    rows: (targets) =>
-      query.rows.converted(
-        targets.map((column, index) => fitSql(`c${index}`, at(fields, index).type, column, address.label)),
-      ),
-  });
-  return { count: await pointingAt(statement.target, () => run.track(writing)), query };
+  return requestFor(target, columns, run);
+}
+
+/** Undefined, with nothing written, if the rows have to pass through DuckDB after all. */
+async function writeWithinSystem(
+  source: RowSource,
+  target: Target,
+  receipts: readonly Receipt[],
+  run: StatementRun,
+): Promise<Written | undefined> {
+  const { connector } = target;
+  const isOneQuery =
+    !source.rounds && source.systems.length > 0 && source.systems.every((system) => system === connector.system);
+  const strategy = isOneQuery ? await source.strategy?.() : undefined;
+  const fragment = fragmentWithin(strategy, target);
+  if (!fragment || !source.fields) return undefined;
+  const request = await requestOf(source.fields, originsOf(strategy), target, run);
+  const meter = new FragmentMeter({ id: fragment.id, system: connector.system, sql: "", partitions: 1 }, run).about(
+    fragment,
+    [],
+  );
+  const select = (columns: readonly LoadedColumn[]): string | undefined => {
+    meter.stats.sql = selectFor(fragment, columns, run.isUtc) ?? "";
+    return meter.stats.sql || undefined;
+  };
+  try {
+    const count = await run.track(connector.write({ ...request, receipts, select }));
+    meter.report(true);
+    return { target, count, strategy, isWithinSystem: true };
+  } catch (error) {
+    if (!(error instanceof SourceGaveUp)) throw error;
+    meter.withdraw();
+    return undefined;
+  }
+}
+
+async function writeThroughDuckdb(
+  source: RowSource,
+  target: Target,
+  receipts: readonly Receipt[],
+  run: StatementRun,
+): Promise<Written> {
+  const { connector, address } = target;
+  // Reading a system while writing to it could wait on the write's own locks.
+  const { rows, origins, strategy } = await source.start({ buffered: source.systems.includes(connector.system) });
+  const request = await requestOf(rows.fields, origins, target, run);
+  const converted: WriteRequest["rows"] = (columns) =>
+    rows.converted(
+      columns.map((column, index) => fitSql(`c${index}`, at(rows.fields, index).type, column, address.label)),
+    );
+  return { target, strategy, count: await run.track(connector.write({ ...request, receipts, rows: converted })) };
+}
+
+async function writeOnce(source: RowSource, order: WriteOrder, run: StatementRun): Promise<Written> {
+  const target = await findTarget(order, run);
+  if (target.isSkipped) return { target, count: 0 };
+  // A mistake in the columns or options shows before any row is read.
+  if (source.fields) await pointingAt(order.target, () => requestOf(source.fields ?? [], [], target, run));
+  const write = (receipts: readonly Receipt[]): Promise<Written> =>
+    pointingAt(
+      order.target,
+      async () =>
+        (await writeWithinSystem(source, target, receipts, run)) ?? writeThroughDuckdb(source, target, receipts, run),
+    );
+  return source.increments ? source.increments.around(target.address, target.strategy === "insert", write) : write([]);
+}
+
+/** Writes all of the rows or none. With `incremental_batch`, that holds for each batch, and the mark follows each. */
+export async function writeFrom(source: RowSource, order: WriteOrder, run: StatementRun): Promise<Written> {
+  if (!source.rounds || !source.increments?.hasMarks) return writeOnce(source, order, run);
+  const target = await findTarget(order, run);
+  if (target.isSkipped) return { target, count: 0 };
+  if (target.strategy === "overwrite") {
+    throw new BraidError(
+      "INVALID_OPTION",
+      `With incremental_batch each batch would overwrite the last in ${target.address.label}. Use incremental or snapshot_batch.`,
+      { dataset: target.address.label },
+    );
+  }
+  let count = 0;
+  let next = order;
+  for await (const [batch, round] of source.rounds()) {
+    count += (await round.track(writeOnce(batch, next, round))).count;
+    if (target.isExclusive) next = { ...order, whenExists: "append" };
+  }
+  return { target, count };
 }

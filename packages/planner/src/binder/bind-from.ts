@@ -1,7 +1,7 @@
 import { type Ast, at, quoteIdentifier, sameName, TYPES } from "@braid/parser";
 import { isConstant, outerColumnsOf, outputsOf } from "../plan/analysis.js";
 import { call, cast, conjuncts, type Expr, newColumn, predicate, typed } from "../plan/expr.js";
-import { join, ONE_ROW, type Plan, project, scanOf } from "../plan/plan.js";
+import { filter, join, ONE_ROW, type Plan, project, scanOf } from "../plan/plan.js";
 import { exposedFields, plainColumn, type Table } from "../plan/table.js";
 import { writeLocalExpr } from "../sql/write-local.js";
 import { inOrder } from "./bind-call.js";
@@ -36,6 +36,12 @@ function bindScan(table: Table): Bound {
   return { plan, bindings: columns.map((column, index) => ({ table: undefined, name: at(names, index), column })) };
 }
 
+async function restrict(bound: Bound, condition: Ast.Expression | undefined, context: Context): Promise<Bound> {
+  if (!condition) return bound;
+  const expr = await bindExpression(condition, scopeOf({ ...context, outer: undefined }, bound.bindings));
+  return { ...bound, plan: filter(bound.plan, conjuncts(expr)) };
+}
+
 async function bindLocalRelation(sql: string, context: Context): Promise<Bound> {
   const fields = await context.binder.engine.describe(`SELECT * FROM ${sql}`);
   if (!fields) throw new NotModelled(sql);
@@ -57,7 +63,7 @@ async function bindTable(parts: readonly string[], context: Context): Promise<Bo
     return { plan: { kind: "cteScan", cte: cte.id, name: cte.name, columns }, bindings };
   }
   const table = binder.names.table(name);
-  if (table) return bindScan(table);
+  if (table) return restrict(bindScan(table), binder.names.restriction(name), context);
   const view = binder.names.view(name);
   if (!view) return bindLocalRelation(parts.map(quoteIdentifier).join("."), context);
   return aliased(

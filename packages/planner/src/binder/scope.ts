@@ -15,6 +15,8 @@ export interface View {
 export interface Names {
   table(name: string): Table | undefined;
   view(name: string): View | undefined;
+  /** A condition that every read of the table must meet, such as an incremental read's window. */
+  restriction(name: string): Ast.Expression | undefined;
 }
 
 export interface Binding {

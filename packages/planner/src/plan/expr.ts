@@ -67,6 +67,9 @@ export type Expr = Column | Literal | Call | Aggregate | Subquery;
 export const ORDER_OPERATORS: readonly string[] = ["<", "<=", ">", ">="];
 export const COMPARISON_OPERATORS: readonly string[] = ["=", "<>", ...ORDER_OPERATORS];
 
+/** A call whose value is its second argument. A source gives up on a row for which the first is false. */
+export const ONLY_IF = "only if";
+
 let lastId = 0;
 
 export function newId(): number {

@@ -45,6 +45,8 @@ export interface Table {
   readonly rows?: number | undefined;
   readonly remote?: Remote | undefined;
   readonly pushdown?: Pushdown;
+  /** Reading even its first rows can cost a scan of the whole, so it is never sampled. */
+  readonly isCostlyToSample?: boolean;
   /** Set on the local table that holds a fragment's rows. */
   readonly fragment?: number;
 }

@@ -2,7 +2,7 @@ import { at, typeSql } from "@braid/parser";
 import { type ColumnSet, isCorrelated, neededFrom } from "../plan/analysis.js";
 import type { Column } from "../plan/expr.js";
 import type { Plan, Relation } from "../plan/plan.js";
-import { aliasesFor, type Block, blockOf, bracket, selectSql } from "./block.js";
+import { aliasesFor, type Block, blockOf, bracket, type SelectItem, selectSql } from "./block.js";
 import type { Dialect } from "./dialect.js";
 import { Declined, decline, type Origin, Term } from "./term.js";
 import { ExprWriter, type Lookup } from "./write-expr.js";
@@ -11,7 +11,7 @@ import { writeSubquery } from "./write-subquery.js";
 
 export interface WrittenCte {
   readonly name: string;
-  readonly columns: ReadonlyMap<Column, string>;
+  readonly columns: ReadonlyMap<Column, { readonly name: string; readonly maxLength: number | undefined }>;
 }
 
 /** A plan's block, with what is needed to nest it in a derived table. */
@@ -62,17 +62,22 @@ export class BlockWriter {
     const sql = unusable
       ? new Declined(`${this.dialect.name} cannot compute with ${column.name}: ${unusable}`)
       : (column.value?.(raw) ?? raw);
-    return new Term(sql, column.type, { stored: { table, column, raw }, isColumn: true, neverNull });
+    return new Term(sql, column.type, {
+      stored: { table, column, raw },
+      isColumn: true,
+      neverNull,
+      maxLength: column.maxLength,
+    });
   }
 
   /** A block over a derived table or CTE whose columns hold values as Braid means them. */
-  blockOver(table: string, names: Iterable<readonly [Column, string]>): Block {
+  blockOver(table: string, names: Iterable<readonly [Column, string, (number | undefined)?]>): Block {
     const alias = this.newAlias();
-    const term = (column: Column, name: string): Term =>
-      new Term(`${alias}.${this.dialect.quote(name)}`, column.type, { isColumn: true });
+    const term = (column: Column, name: string, maxLength: number | undefined): Term =>
+      new Term(`${alias}.${this.dialect.quote(name)}`, column.type, { isColumn: true, maxLength });
     return blockOf(
       `${table} AS ${alias}`,
-      [...names].map(([column, name]) => [column, term(column, name)]),
+      [...names].map(([column, name, maxLength]) => [column, term(column, name, maxLength)]),
     );
   }
 
@@ -105,7 +110,9 @@ export class BlockWriter {
         const neverNull = term.facts.neverNull ?? false;
         return [
           term,
-          origin ? this.storedTerm(sql, origin, neverNull) : new Term(sql, term.type, { isColumn: true, neverNull }),
+          origin
+            ? this.storedTerm(sql, origin, neverNull)
+            : new Term(sql, term.type, { isColumn: true, neverNull, maxLength: term.facts.maxLength }),
         ];
       }),
     );
@@ -121,25 +128,20 @@ export class BlockWriter {
   }
 
   /** A SELECT inside another. Only DuckDB gives its order a meaning when there is no limit. */
-  innerSql(block: Block, items: Parameters<typeof selectSql>[1]): string {
-    return selectSql(block.limit || this.dialect.native ? block : { ...block, order: [] }, items, this.exprs);
+  innerSql(block: Block, items: readonly SelectItem[]): string {
+    return selectSql(block.limit || this.dialect.native ? block : { ...block, order: [] }, items, this.exprs, false);
   }
 
-  /** The block for a relation. Without `canLimit`, one that has a limit goes into a derived table. */
-  relationBlock(relation: Relation, outer: Lookup, canLimit: boolean): Block {
+  /** The block for a relation, in a derived table if it has a limit or window that cannot stand where it is going. */
+  relationBlock(relation: Relation, outer: Lookup, place: "whole" | "subquery" | "list"): Block {
     const source = this.write(relation.plan, new Set(relation.columns), outer);
+    const { limit, order, windowed } = source.block;
+    const { native, features } = this.dialect;
+    const isLimited = limit !== undefined || (native !== undefined && order.length > 0);
     const closes =
-      !canLimit && (source.block.limit !== undefined || (this.dialect.native && source.block.order.length > 0));
+      (place === "list" && isLimited) ||
+      (place !== "whole" && !features.windowsInSubqueries && (isLimited || windowed));
     return closes ? { ...this.wrap(source), order: [] } : source.block;
-  }
-
-  /** A relation as a SELECT with the given column names. */
-  relationSql(relation: Relation, names: readonly string[], outer: Lookup, canLimit: boolean): string {
-    const block = this.relationBlock(relation, outer, canLimit);
-    return this.innerSql(
-      block,
-      relation.columns.map((column, index) => ({ sql: this.termOf(block, column).sql, name: at(names, index) })),
-    );
   }
 
   termOf(block: Block, column: Column): Term {

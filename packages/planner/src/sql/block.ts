@@ -1,5 +1,6 @@
 import type { Column } from "../plan/expr.js";
 import { uniqueNames } from "../plan/table.js";
+import type { Dialect } from "./dialect.js";
 import type { Term } from "./term.js";
 import { chain } from "./translations.js";
 import type { ExprWriter, SortTerm } from "./write-expr.js";
@@ -57,22 +58,45 @@ export function bracket(sql: string): string {
   return `(\n${indent(sql)}\n)`;
 }
 
-export function selectSql(block: Block, items: readonly SelectItem[], writer: ExprWriter): string {
+/** The clauses that limit a block's rows. Inside another query, a system with no LIMIT allows neither TOP nor ORDER BY. */
+function limitClauses(
+  { limit }: Block,
+  order: readonly string[],
+  { limit: clause }: Dialect,
+  isOutermost: boolean,
+): { top: string; tail: string[] } {
+  const orderBy = order.length > 0 ? [`ORDER BY ${order.join(", ")}`] : [];
+  if (!limit || clause)
+    return { top: "", tail: limit && clause ? [...orderBy, clause(limit.count, limit.offset)] : orderBy };
+  const { count, offset } = limit;
+  if (isOutermost && count && offset === 0n) return { top: `TOP ${count} `, tail: orderBy };
+  const range = count === undefined ? `> ${offset}` : `BETWEEN ${offset + 1n} AND ${offset + count}`;
+  return {
+    top: "",
+    tail: [`QUALIFY ROW_NUMBER() OVER (${orderBy[0] ?? "ORDER BY 1"}) ${range}`, ...(isOutermost ? orderBy : [])],
+  };
+}
+
+export function selectSql(
+  block: Block,
+  items: readonly SelectItem[],
+  writer: ExprWriter,
+  isOutermost: boolean,
+): string {
   const { dialect } = writer;
   const columns = items.map(({ sql, name }) => {
     const alias = dialect.quote(name);
     return /^\w+\.[^.]+$/.test(sql) && sql.endsWith(`.${alias}`) ? sql : `${sql} AS ${alias}`;
   });
   const from = block.from ?? dialect.features.noTable;
-  const order = writer.orderBy(block.order);
+  const { top, tail } = limitClauses(block, writer.orderBy(block.order), dialect, isOutermost);
   return [
-    `SELECT ${columns.join(", ") || `1 AS ${dialect.quote("one")}`}`,
+    `SELECT ${top}${columns.join(", ") || `1 AS ${dialect.quote("one")}`}`,
     from && `FROM ${from}`,
     block.where.length > 0 && `WHERE ${chain(block.where, "\n  AND ")}`,
     block.groupBy?.length && `GROUP BY ${block.groupBy.join(", ")}`,
     block.having?.length && `HAVING ${chain(block.having, "\n  AND ")}`,
-    order.length > 0 && `ORDER BY ${order.join(", ")}`,
-    block.limit && dialect.limit(block.limit.count, block.limit.offset),
+    ...tail,
   ]
     .filter(Boolean)
     .join("\n");

@@ -36,6 +36,10 @@ export interface Translation<Site extends CallSite = CallSite> {
 export type Translations<Site extends CallSite = CallSite> = Readonly<Record<string, readonly Translation<Site>[]>>;
 
 export interface Features {
+  /** A condition is a value. Otherwise booleans are 0 and 1, and are converted to and from conditions. */
+  readonly booleans: boolean;
+  /** A subquery in an expression may hold window functions and row limits. Otherwise they go in a derived table. */
+  readonly windowsInSubqueries: boolean;
   readonly fullJoin: "none" | "on equality" | "any";
   readonly groupingSets: boolean;
   /** Such as `UNION ALL` and `EXCEPT`. */
@@ -56,6 +60,11 @@ export interface Features {
   readonly maxSqlLength: number;
 }
 
+export interface SetColumn {
+  into(term: Term): string;
+  outOf(column: string): string;
+}
+
 export interface Dialect {
   readonly name: string;
   readonly features: Features;
@@ -71,11 +80,16 @@ export interface Dialect {
   sortable(term: Term): string | undefined;
   /** An operand and a subquery's value, each in a form that compares as DuckDB does. */
   againstSubquery(sides: readonly [Term, Term], ordered: boolean, site: CallSite): readonly (string | undefined)[];
-  /** Keys that together keep apart exactly the values that DuckDB keeps apart. The first is the term's value. */
+  /** For a system whose set operations would cut or merge values: how one column goes into each branch, and comes out. */
+  setColumn?(branches: readonly Term[], distinct: boolean): SetColumn | undefined;
+  /** Keys that together keep apart exactly the values that DuckDB keeps apart. The first has the term's value. */
   groupable(term: Term): readonly string[];
   /** A computed result column, in the form that the connector's reader decodes. */
   output(term: Term): string;
-  limit(count: bigint | undefined, offset: bigint): string;
+  /** A computed value as a table stores it, where that is not the form that queries compute with. */
+  stored?(term: Term): string;
+  /** The LIMIT clause. A system with none gets TOP, or QUALIFY where TOP is not allowed. */
+  readonly limit: ((count: bigint | undefined, offset: bigint) => string) | undefined;
   /** True or NULL as `condition` is, and an error where it is false. */
   giveUpUnless(condition: string): string;
 }

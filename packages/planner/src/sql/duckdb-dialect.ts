@@ -63,6 +63,8 @@ function literalSql({ type, text, untyped }: Literal): string {
 export const duckdbDialect: Dialect = {
   name: "DuckDB",
   features: {
+    booleans: true,
+    windowsInSubqueries: true,
     fullJoin: "any",
     groupingSets: true,
     setOperations: ALL_SET_OPERATIONS,

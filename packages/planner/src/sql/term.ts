@@ -32,6 +32,10 @@ export interface TermFacts {
   /** A column rather than a computation, so NULL in an outer join's missing row. */
   readonly isColumn?: boolean;
   readonly neverNull?: boolean;
+  /** For text: no value has more characters. */
+  readonly maxLength?: number | undefined;
+  /** In a dialect with no boolean values, the same thing as a condition. */
+  readonly condition?: string | undefined;
   /** Too costly to write out more than once. */
   readonly heavy?: boolean;
 }

@@ -1,8 +1,9 @@
 import { at, type SqlType, typeSql } from "@braid/parser";
 import { hasSubquery } from "../plan/analysis.js";
-import type { Call, Column, Expr, Literal, Subquery } from "../plan/expr.js";
+import { type Call, type Column, type Expr, type Literal, ONLY_IF, type Subquery } from "../plan/expr.js";
 import type { CallSite, Dialect, Translations } from "./dialect.js";
 import { Declined, decline, Term } from "./term.js";
+import { maxLengthOf } from "./text-length.js";
 import { writeAggregate } from "./write-aggregate.js";
 
 export type Lookup = (column: Column) => Term;
@@ -16,6 +17,18 @@ export interface SortTerm {
 /** Past this length a computed column is named in a derived table instead of being repeated. */
 const HEAVY_SQL_LENGTH = 400;
 
+function isCondition(expr: Expr): boolean {
+  if (expr.type.id !== "BOOLEAN") return false;
+  return expr.kind === "subquery"
+    ? expr.mode !== "scalar"
+    : expr.kind === "call" && !["case", "coalesce", "greatest", "least", ONLY_IF].includes(expr.name);
+}
+
+function takesCondition({ name, args }: Call, index: number): boolean {
+  if (name === "case") return index % 2 === 0 && index < args.length - 1;
+  return name === "and" || name === "or" || name === "not" || (name === ONLY_IF && index === 0);
+}
+
 /** Writes expressions in one dialect, or declines. */
 export class ExprWriter {
   /** Whether any SQL written so far raises an error for some values that DuckDB can handle. */
@@ -28,7 +41,7 @@ export class ExprWriter {
   ) {}
 
   condition(expr: Expr, lookup: Lookup): string {
-    return this.term(expr, lookup, true).sql;
+    return this.asCondition(this.term(expr, lookup, true)).sql;
   }
 
   term(expr: Expr, lookup: Lookup, filtering = false): Term {
@@ -41,7 +54,14 @@ export class ExprWriter {
           ? writeAggregate(expr, this, lookup)
           : this.subquery(expr, lookup, filtering);
     if (sql.length > this.dialect.features.maxSqlLength) decline("the SQL would be too long");
-    return new Term(sql, expr.type, { heavy: sql.length > HEAVY_SQL_LENGTH || hasSubquery(expr) });
+    const heavy = sql.length > HEAVY_SQL_LENGTH || hasSubquery(expr);
+    if (this.dialect.features.booleans || !isCondition(expr))
+      return new Term(sql, expr.type, { heavy, maxLength: maxLengthOf(expr, lookup) });
+    return new Term(`CASE WHEN ${sql} THEN 1 WHEN NOT ${sql} THEN 0 END`, expr.type, { heavy, condition: sql });
+  }
+
+  private asCondition(term: Term): Term {
+    return this.dialect.features.booleans ? term : new Term(term.facts.condition ?? `(${term} = 1)`, term.type);
   }
 
   /** The keys of an ORDER BY, with NULLs where DuckDB puts them. */
@@ -84,12 +104,20 @@ export class ExprWriter {
   private literal(literal: Literal): Term {
     const sql = this.dialect.supports(literal.type) ? this.dialect.literal(literal) : undefined;
     const text = sql ?? new Declined(`${this.dialect.name} cannot hold this ${typeSql(literal.type)} constant`);
-    return new Term(text, literal.type, { literal, neverNull: literal.text !== null });
+    return new Term(text, literal.type, {
+      literal,
+      neverNull: literal.text !== null,
+      maxLength: literal.text?.length ?? 0,
+    });
   }
 
   private call(call: Call, lookup: Lookup, filtering: boolean): string {
     const passesTruth = filtering && (call.name === "and" || call.name === "or");
-    const args = call.args.map((arg) => this.term(arg, lookup, passesTruth));
+    const args = call.args.map((arg, index) => {
+      const term = this.term(arg, lookup, passesTruth);
+      return takesCondition(call, index) ? this.asCondition(term) : term;
+    });
+    if (call.name === ONLY_IF) return this.site(call.type, false).onlyIf(at(args, 0).sql, at(args, 1).sql);
     const { native, functions } = this.dialect;
     if (native)
       return native(

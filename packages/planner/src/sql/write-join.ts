@@ -42,7 +42,7 @@ export function writeJoin(plan: Join, needed: ColumnSet, writer: BlockWriter, ou
   const conditions = plan.conditions.map((condition) => writer.exprs.condition(condition, lookup));
 
   if (isLookup(plan)) {
-    const match = selectSql({ ...right, order: [], where: [...conditions, ...right.where] }, [], writer.exprs);
+    const match = selectSql({ ...right, order: [], where: [...conditions, ...right.where] }, [], writer.exprs, false);
     return { ...left, where: [...left.where, `${plan.type === "anti" ? "NOT " : ""}EXISTS ${bracket(match)}`] };
   }
   const on = rightOptional ? [...conditions, ...right.where] : conditions;

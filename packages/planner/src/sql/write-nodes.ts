@@ -1,15 +1,14 @@
 import { at } from "@braid/parser";
 import { type ColumnSet, columnsIn, columnsReadBy, hasSubquery, isVolatile } from "../plan/analysis.js";
 import type { Column } from "../plan/expr.js";
-import type { Compute, CteScan, Filter, Group, Plan, Scan, SetOperation, Sort, Values, Window } from "../plan/plan.js";
+import type { Compute, CteScan, Filter, Group, Plan, Scan, Sort, Window } from "../plan/plan.js";
 import { exprsOf } from "../plan/traverse.js";
-import { aliasesFor, type Block, blockOf, bracket, isOpen } from "./block.js";
+import { type Block, blockOf, isOpen } from "./block.js";
 import type { BlockWriter, Source } from "./block-writer.js";
 import { decline, Term } from "./term.js";
 import type { Lookup } from "./write-expr.js";
 import { writeJoin } from "./write-join.js";
-
-const MOST_REMOTE_ROWS = 200;
+import { writeSetOperation, writeValues } from "./write-set-operation.js";
 
 export function writeNode(plan: Plan, needed: ColumnSet, writer: BlockWriter, outer: Lookup): Block {
   switch (plan.kind) {
@@ -36,11 +35,11 @@ export function writeNode(plan: Plan, needed: ColumnSet, writer: BlockWriter, ou
       return writeGroup(plan, input, writer, outer);
     case "sort":
       return writeSort(plan, input, writer, outer);
-    case "limit":
-      return {
-        ...(input.block.limit ? writer.wrap(input) : input.block),
-        limit: { count: plan.count, offset: plan.offset },
-      };
+    case "limit": {
+      // TOP and QUALIFY cannot order by a window function, and would keep a keyless aggregate from being one.
+      const closes = input.block.limit || (!writer.dialect.limit && (input.block.windowed || input.block.groupBy));
+      return { ...(closes ? writer.wrap(input) : input.block), limit: { count: plan.count, offset: plan.offset } };
+    }
   }
 }
 
@@ -68,45 +67,11 @@ function writeScan({ table, columns, slice }: Scan, writer: BlockWriter): Block 
 
 function writeCteScan(plan: CteScan, writer: BlockWriter): Block {
   const cte = writer.ctes.get(plan.cte) ?? decline(`${plan.name} is computed elsewhere`);
-  return writer.blockOver(
-    cte.name,
-    plan.columns.map(({ column, source }) => [column, cte.columns.get(source) ?? source.name]),
-  );
-}
-
-function writeValues(plan: Values, writer: BlockWriter, outer: Lookup): Block {
-  const { dialect, exprs } = writer;
-  const rows = plan.rows.map((row) => row.map((cell) => exprs.term(cell, outer)));
-  if (rows.length === 1)
-    return blockOf(
-      undefined,
-      plan.columns.map((column, index) => [column, at(at(rows, 0), index)]),
-    );
-  writer.requireUncorrelated(plan);
-  const names = plan.columns.map((_, index) => `col${index}`);
-  const named = plan.columns.map((column, index) => [column, at(names, index)] as const);
-  if (dialect.native)
-    return writer.blockOver(`(VALUES ${rows.map((row) => `(${row.join(", ") || 1})`).join(", ")})`, named);
-  if (rows.length > MOST_REMOTE_ROWS) decline(`it lists more than ${MOST_REMOTE_ROWS} rows`);
-  const selects = rows.map((row) =>
-    writer.innerSql(
-      blockOf(undefined, []),
-      row.map((term, index) => ({ sql: term.sql, name: at(names, index) })),
-    ),
-  );
-  return writer.blockOver(bracket(selects.join("\nUNION ALL\n")), named);
-}
-
-function writeSetOperation(plan: SetOperation, writer: BlockWriter, outer: Lookup): Block {
-  const operator = plan.all ? `${plan.operator} ALL` : plan.operator;
-  if (!writer.dialect.features.setOperations.includes(operator)) decline(`${writer.dialect.name} has no ${operator}`);
-  writer.requireUncorrelated(plan);
-  const names = aliasesFor(plan.columns.map((column) => column.name));
-  const branches = plan.branches.map((branch) => writer.relationSql(branch, names, outer, false));
-  return writer.blockOver(
-    bracket(branches.join(`\n${operator}\n`)),
-    plan.columns.map((column, index) => [column, at(names, index)]),
-  );
+  const columns = plan.columns.map(({ column, source }) => {
+    const { name, maxLength } = cte.columns.get(source) ?? { name: source.name, maxLength: undefined };
+    return [column, name, maxLength] as const;
+  });
+  return writer.blockOver(cte.name, columns);
 }
 
 function writeFilter(plan: Filter, input: Source, writer: BlockWriter, outer: Lookup): Block {
@@ -135,7 +100,7 @@ function extend(block: Block, plan: Compute | Window, writer: BlockWriter, outer
   const added = plan.outputs.map(({ column, expr }) => {
     const term = writer.exprs.term(expr, lookup);
     const borrowed = expr.kind === "column" && !block.terms.has(expr);
-    return [column, borrowed ? new Term(term.sql, term.type) : term] as const;
+    return [column, borrowed ? new Term(term.sql, term.type, { maxLength: term.facts.maxLength }) : term] as const;
   });
   return { ...block, terms: new Map([...block.terms, ...added]) };
 }
@@ -166,19 +131,29 @@ function writeGroup(plan: Group, input: Source, writer: BlockWriter, outer: Look
   const keepsOrder = dialect.native !== undefined && input.block.order.length > 0;
   const merges = isOpen(input.block) && keys.every(isPlainKey) && !needsNamedColumns(plan, input.block) && !keepsOrder;
   const block = merges ? input.block : writer.wrap(input, sets !== undefined);
-  const keySql = (key: Column): string => writer.termOf(block, key).sql;
   const lookup = writer.lookupIn(block, outer);
-  const terms = new Map([
-    ...keys.map(
-      (key) =>
-        [key, new Term(keySql(key), key.type, { neverNull: !sets && lookup(key).facts.neverNull === true })] as const,
-    ),
-    ...plan.outputs.map(({ column, expr }) => [column, writer.exprs.term(expr, lookup)] as const),
-  ]);
+  const keySqls = (key: Column): readonly string[] => dialect.groupable(lookup(key));
+  const keyTerm = (key: Column): Term => {
+    const { sql, facts } = lookup(key);
+    const value = at(keySqls(key), 0);
+    // Not every system takes an expression over a converted key for a grouped one.
+    return new Term(value, key.type, {
+      neverNull: !sets && facts.neverNull === true,
+      maxLength: facts.maxLength,
+      heavy: value !== sql,
+    });
+  };
+  const keyTerms = new Map(keys.map((key) => [key, keyTerm(key)]));
+  const aggregated = plan.outputs.map(({ column, expr }) => {
+    return [
+      column,
+      writer.exprs.term(expr, expr.name === "grouping" ? (key) => keyTerms.get(key) ?? lookup(key) : lookup),
+    ] as const;
+  });
   const groupBy = sets
-    ? [`GROUPING SETS (${sets.map((set) => `(${set.map(keySql).join(", ")})`).join(", ")})`]
-    : keys.flatMap((key) => dialect.groupable(lookup(key)));
-  return { ...block, groupBy, order: [], terms };
+    ? [`GROUPING SETS (${sets.map((set) => `(${set.flatMap(keySqls).join(", ")})`).join(", ")})`]
+    : keys.flatMap(keySqls);
+  return { ...block, groupBy, order: [], terms: new Map([...keyTerms, ...aggregated]) };
 }
 
 function writeSort(plan: Sort, input: Source, writer: BlockWriter, outer: Lookup): Block {

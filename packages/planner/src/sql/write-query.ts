@@ -1,12 +1,12 @@
 import { at, type Field } from "@braid/parser";
 import { columnsReadBy, unionOf } from "../plan/analysis.js";
-import type { Column } from "../plan/expr.js";
-import type { Query } from "../plan/plan.js";
+import { type Column, newColumn, predicate } from "../plan/expr.js";
+import type { Cte, Query } from "../plan/plan.js";
 import { allNodesOf, subqueriesOf } from "../plan/traverse.js";
 import { aliasesFor, bracket, selectSql } from "./block.js";
 import { BlockWriter, NO_OUTER_QUERY } from "./block-writer.js";
 import type { Dialect } from "./dialect.js";
-import { decline, type Origin, type Term } from "./term.js";
+import { Declined, decline, type Origin, orDeclined, type Term } from "./term.js";
 
 export interface FetchedColumn extends Field {
   /** Set when a table's column is selected as it is stored, so the reader must convert and check it. */
@@ -32,29 +32,72 @@ function outputSql(term: Term, dialect: Dialect): string {
   return (stored.column.fetch ?? stored.column.value)?.(stored.raw) ?? stored.raw;
 }
 
-/** The SQL for a whole query. Throws `Declined` if the dialect cannot run it exactly. */
-export function writeQuery(query: Query, dialect: Dialect, utc: boolean): WrittenQuery {
-  const writer = new BlockWriter(dialect, utc, computedWith(query));
-  const ctes = query.ctes.map((cte, index) => {
-    const name = dialect.quote(at(aliasesFor([`cte${index + 1}_${cte.name}`]), 0));
-    const names = aliasesFor(cte.columns.map((column) => column.name));
-    const body = writer.relationSql(cte, names, NO_OUTER_QUERY, true);
-    writer.ctes.set(cte.id, {
-      name,
-      columns: new Map(cte.columns.map((column, position) => [column, at(names, position)])),
-    });
-    return `${name} AS ${bracket(body)}`;
+/** A value for INSERT … SELECT. A column that the system cannot compute with can still be copied. */
+function storedSql(term: Term, dialect: Dialect): string {
+  const { stored } = term.facts;
+  return stored && orDeclined(() => term.sql) instanceof Declined ? stored.raw : (dialect.stored?.(term) ?? term.sql);
+}
+
+function writeCte(cte: Cte, index: number, writer: BlockWriter): string {
+  const name = writer.dialect.quote(at(aliasesFor([`cte${index + 1}_${cte.name}`]), 0));
+  const names = aliasesFor(cte.columns.map((column) => column.name));
+  const block = writer.relationBlock(cte, NO_OUTER_QUERY, "whole");
+  const items = cte.columns.map((column, position) => ({
+    column,
+    term: writer.termOf(block, column),
+    name: at(names, position),
+  }));
+  writer.ctes.set(cte.id, {
+    name,
+    columns: new Map(items.map((item) => [item.column, { name: item.name, maxLength: item.term.facts.maxLength }])),
   });
+  return `${name} AS ${bracket(
+    writer.innerSql(
+      block,
+      items.map((item) => ({ sql: item.term.sql, name: item.name })),
+    ),
+  )}`;
+}
+
+/**
+ * The SQL for a whole query, whose rows are either for the connector's reader or for a table of the same system.
+ * Throws `Declined` if the dialect cannot run it exactly.
+ */
+export function writeQuery(
+  query: Query,
+  dialect: Dialect,
+  utc: boolean,
+  use: "fetch" | "store" = "fetch",
+): WrittenQuery {
+  const writer = new BlockWriter(dialect, utc, unionOf(computedWith(query), use === "store" ? query.columns : []));
+  const ctes = query.ctes.map((cte, index) => writeCte(cte, index, writer));
   const { block } = writer.write(query.plan, new Set(query.columns), NO_OUTER_QUERY);
   const terms = query.columns.map((column) => writer.termOf(block, column));
   const names = aliasesFor(query.columns.map((column) => column.name));
-  const select = selectSql(
-    block,
-    terms.map((term, index) => ({ sql: outputSql(term, dialect), name: at(names, index) })),
-    writer.exprs,
-  );
+  const items = terms.map((term, index) => ({
+    sql: (use === "store" ? storedSql : outputSql)(term, dialect),
+    name: at(names, index),
+  }));
+  const select =
+    use === "store" && !dialect.limit ? writer.innerSql(block, items) : selectSql(block, items, writer.exprs, true);
   const sql = ctes.length > 0 ? `WITH ${ctes.join(",\n")}\n${select}` : select;
   if (sql.length > dialect.features.maxSqlLength) decline("the SQL would be too long");
   const columns = query.columns.map(({ name, type }, index) => ({ name, type, origin: at(terms, index).facts.stored }));
   return { sql, columns, mayGiveUp: writer.exprs.mayGiveUp };
+}
+
+/** SQL over one stored column under two aliases: whether they are equal, and the first one's grouping keys. */
+export function writeKey(
+  origin: Origin,
+  aliases: readonly [string, string],
+  dialect: Dialect,
+): { equal: string; keys: readonly string[] } {
+  const writer = new BlockWriter(dialect, true, new Set());
+  const raw = aliases.map((alias) => `${alias}.${dialect.quote(origin.column.name)}`);
+  const terms = new Map(raw.map((sql) => [newColumn(sql, origin.column.type), writer.storedTerm(sql, origin, true)]));
+  const exact = orDeclined(() => ({
+    equal: writer.exprs.condition(predicate("=", ...terms.keys()), (column) => terms.get(column) as Term),
+    keys: dialect.groupable(at([...terms.values()], 0)),
+  }));
+  return exact instanceof Declined ? { equal: raw.join(" = "), keys: raw.slice(0, 1) } : exact;
 }

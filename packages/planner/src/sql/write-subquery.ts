@@ -12,7 +12,7 @@ export function writeSubquery(subquery: Subquery, writer: BlockWriter, lookup: L
   if (mode === "scalar" && !dialect.features.checksScalarSubqueries && !yieldsAtMostOneRow(plan)) {
     decline(`${dialect.name} does not check that a subquery returns one row`);
   }
-  const block = writer.relationBlock({ plan, columns: result }, lookup, mode !== "any");
+  const block = writer.relationBlock({ plan, columns: result }, lookup, mode === "any" ? "list" : "subquery");
   const values = result.map((column) => writer.termOf(block, column));
   const select = (sqls: readonly string[]): string =>
     bracket(

@@ -1,0 +1,54 @@
+import { randomBytes } from "node:crypto";
+import type { SqlType } from "@braid/parser";
+import { type Dialect, literal } from "@braid/planner";
+import type { KeyTable } from "./driver.js";
+
+/** What several drivers spell alike. */
+
+export const DRAFT_PREFIX = "braid_staging_";
+const KEYS_PER_INSERT = 5000;
+
+export function uniqueName(prefix: string): string {
+  return prefix + randomBytes(8).toString("hex");
+}
+
+export function createTemporaryLike(staging: string, table: string, columns: string): string {
+  return `CREATE TEMPORARY TABLE ${staging} AS SELECT ${columns} FROM ${table} LIMIT 0`;
+}
+
+export function assignments(columns: readonly string[]): string {
+  return columns.map((column) => `${column} = s.${column}`).join(", ");
+}
+
+export function updateFrom(table: string, staging: string, columns: readonly string[], match: string): string {
+  return `UPDATE ${table} AS t SET ${assignments(columns)} FROM ${staging} AS s WHERE ${match}`;
+}
+
+export function longestText(type: SqlType, values: readonly string[]): number {
+  return type.id === "VARCHAR" ? values.reduce((most, value) => Math.max(most, value.length), 1) : 0;
+}
+
+interface Keys {
+  readonly type: SqlType;
+  readonly values: readonly string[];
+  readonly dialect: Dialect;
+}
+
+export function filledByInserts(
+  table: string,
+  create: string,
+  { type, values, dialect }: Keys,
+  ...finish: string[]
+): KeyTable | undefined {
+  const constants = values.map((value) => dialect.literal(literal(type, value)));
+  if (constants.includes(undefined)) return undefined;
+  const inserts: string[] = [];
+  for (let start = 0; start < constants.length; start += KEYS_PER_INSERT)
+    inserts.push(`INSERT INTO ${table} VALUES (${constants.slice(start, start + KEYS_PER_INSERT).join("), (")})`);
+  return {
+    table,
+    create: async (connection) => {
+      for (const sql of [create, ...inserts, ...finish]) await connection.execute(sql);
+    },
+  };
+}

@@ -1,0 +1,169 @@
+import { at, isExactNumber, quoteIdentifier, scaleOf } from "@braid/parser";
+import {
+  type AggregateSite,
+  ANY,
+  aggregateRule,
+  BOOLEAN,
+  comparisons,
+  type Dialect,
+  type Literal,
+  LOGIC,
+  merge,
+  ORDER_OPERATORS,
+  type PlainComparison,
+  type SetColumn,
+  STANDARD_WINDOWS,
+  storedOperands,
+  TEXT,
+  type Term,
+  type Translation,
+  type Translations,
+} from "@braid/planner";
+import { fixedWidthTimestamp } from "../columns/calendar.js";
+import { parseFloating, signed } from "../sql/numbers.js";
+import { DATE_FUNCTIONS } from "./dates.js";
+import { castTo, counting, NUMBER_AGGREGATES, NUMBER_FUNCTIONS } from "./numbers.js";
+import { caseSpecific, equalityKey, orderKey, TEXT_FUNCTIONS, textLiteral, withoutLastCharacter } from "./text.js";
+import { giveUpUnless, LONGEST_UNICODE_TEXT, typeSqlFor, unicodeText } from "./types.js";
+
+const FLOAT_LITERAL_DIGITS = 15;
+const WINDOWS = ["count_star", "count", "row_number", "rank", "dense_rank", "first_value", "last_value", "lag", "lead"];
+
+function isText(term: Term): boolean {
+  return term.type.id === "VARCHAR";
+}
+
+function literal({ type, text }: Literal): string | undefined {
+  if (text === null) return `CAST(NULL AS ${typeSqlFor(type) ?? "VARCHAR(1)"})`;
+  if (type.id === "BOOLEAN") return text === "true" ? "1" : "0";
+  if (type.id === "VARCHAR") return textLiteral(text);
+  if (isExactNumber(type))
+    return text.replace(/\D/g, "").length > 38
+      ? undefined
+      : type.id === "INTEGER" || scaleOf(type) > 0
+        ? signed(text)
+        : castTo(text, type);
+  if (type.id === "DOUBLE") {
+    const spelled = parseFloating(text, type).toExponential();
+    return /^-?\d/.test(spelled) && spelled.replace(/e.*|\D/g, "").length <= FLOAT_LITERAL_DIGITS
+      ? castTo(spelled.toUpperCase(), type)
+      : undefined;
+  }
+  if (type.id === "TIME") return text.startsWith("24") ? undefined : `TIME '${text}'`;
+  // A bare string would be read by the column's FORMAT.
+  const timestamp = fixedWidthTimestamp(text);
+  return (
+    timestamp &&
+    (type.id === "DATE" ? `DATE '${text}'` : `TIMESTAMP '${timestamp}${type.id === "TIMESTAMPTZ" ? "+00:00" : ""}'`)
+  );
+}
+
+/** The stored comparison ignores at most case and blanks, and is what a primary index or hash join can use. */
+function plain(terms: readonly Term[], operator: string): PlainComparison | undefined {
+  const operands =
+    terms.some(({ facts }) => facts.stored) && isText(at(terms, 0)) && !ORDER_OPERATORS.includes(operator)
+      ? storedOperands(terms)
+      : undefined;
+  return operands && { operands, exact: false };
+}
+
+/** A set operation takes its types from its first branch, and cuts later ones to fit. */
+function setColumn(branches: readonly Term[], distinct: boolean): SetColumn | undefined {
+  const { type } = at(branches, 0);
+  if (type.id !== "VARCHAR") return { into: (term) => castTo(term, type), outOf: String };
+  // Twice the length, in case the dictionary counts characters where it is taken to count bytes.
+  const length = 2 * Math.max(...branches.map(({ facts }) => facts.maxLength ?? Number.POSITIVE_INFINITY)) + 1;
+  if (length > LONGEST_UNICODE_TEXT) return undefined;
+  const sized = (sql: string): string => `CAST(${sql} AS ${unicodeText(length)})`;
+  return distinct
+    ? { into: (term) => caseSpecific(sized(`${term} || '.'`)), outOf: withoutLastCharacter }
+    : { into: (term) => sized(term.sql), outOf: String };
+}
+
+function aggregates(sortable: Dialect["sortable"]): Translations<AggregateSite> {
+  const extreme = (name: string): Translation<AggregateSite>[] => [
+    aggregateRule([ANY], ([a], site) => {
+      const key = sortable(a);
+      return key && (isText(a) ? withoutLastCharacter(site.apply(name, key)) : site.apply(name, key));
+    }),
+  ];
+  const counted = ({ accepts, write }: Translation<AggregateSite>): Translation<AggregateSite> => ({
+    accepts,
+    write: (args, site) => write(args, counting(site)),
+  });
+  const table = merge(
+    {
+      count: [aggregateRule([TEXT], ([a], site) => (site.distinct ? site.apply("COUNT", equalityKey(a)) : undefined))],
+    },
+    Object.fromEntries(WINDOWS.map((name) => [name, STANDARD_WINDOWS[name] ?? []])),
+    NUMBER_AGGREGATES,
+    {
+      min: extreme("MIN"),
+      max: extreme("MAX"),
+      bool_and: [aggregateRule([BOOLEAN], ([a], site) => site.apply("MIN", a.sql))],
+      bool_or: [aggregateRule([BOOLEAN], ([a], site) => site.apply("MAX", a.sql))],
+      // GROUPING takes one column at a time.
+      grouping: [
+        {
+          accepts: (types) => types.length < 31,
+          write: (args) =>
+            `CAST(${args.map((arg, index) => `GROUPING(${arg}) * ${2 ** (args.length - 1 - index)}`).join(" + ")} AS BIGINT)`,
+        },
+      ],
+    },
+  );
+  return Object.fromEntries(Object.entries(table).map(([name, translations]) => [name, translations.map(counted)]));
+}
+
+/** `sortsByCodePoint`: the session's collation is ASCII. */
+export function teradataDialect(sortsByCodePoint: boolean): Dialect {
+  const sortable = (term: Term): string | undefined =>
+    !isText(term) ? term.sql : sortsByCodePoint ? orderKey(term) : undefined;
+  const operands = (terms: readonly Term[], ordered: boolean): (string | undefined)[] => {
+    const keys = terms.map((term) => (ordered || !isText(term) ? sortable(term) : equalityKey(term)));
+    // In TERA mode two constants would compare without regard to case.
+    return terms.every((term) => isText(term) && term.facts.literal)
+      ? keys.map((key) => key && caseSpecific(key))
+      : keys;
+  };
+  const notDistinct = (a: string, b: string): string =>
+    `(CASE WHEN ${a} = ${b} OR (${a} IS NULL AND ${b} IS NULL) THEN 1 ELSE 0 END = 1)`;
+  return {
+    name: "Teradata",
+    features: {
+      booleans: false,
+      windowsInSubqueries: false,
+      fullJoin: "on equality",
+      groupingSets: true,
+      setOperations: ["UNION", "UNION ALL", "INTERSECT", "EXCEPT"],
+      correlatedDerivedTables: false,
+      quantifiedComparisons: true,
+      checksScalarSubqueries: true,
+      nullsSort: "low",
+      nullOrderClause: true,
+      frameUnits: ["ROWS"],
+      frameExclusion: false,
+      // Each branch of a set operation must name a table.
+      noTable: '(SELECT 1 AS "one") AS "one"',
+      maxSqlLength: 900_000,
+    },
+    functions: merge(
+      LOGIC,
+      comparisons({ operands, plain, notDistinct }),
+      NUMBER_FUNCTIONS,
+      DATE_FUNCTIONS,
+      TEXT_FUNCTIONS,
+    ),
+    aggregates: aggregates(sortable),
+    quote: quoteIdentifier,
+    supports: (type) => type.id === "VARCHAR" || typeSqlFor(type) !== undefined,
+    literal,
+    sortable,
+    againstSubquery: operands,
+    setColumn,
+    groupable: (term) => (isText(term) ? [caseSpecific(term), `CHARACTER_LENGTH(${term})`] : [term.sql]),
+    output: (term) => term.sql,
+    limit: undefined,
+    giveUpUnless,
+  };
+}

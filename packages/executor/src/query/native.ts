@@ -1,0 +1,86 @@
+import { type Batch, type SourceTable, SqlSystem } from "@braid/connectors";
+import { at, BraidError, datasetLabel, errorAt, type QueryText, typeSql } from "@braid/parser";
+import { exposedFields } from "@braid/planner";
+import { Channel } from "../channel.js";
+import { type Dataset, openDatasets } from "../datasets.js";
+import { FragmentMeter, readSettings } from "../reading/meter.js";
+import type { StatementRun } from "../statement-run.js";
+import { BATCHES_AHEAD, type Strategy } from "./execute.js";
+import { QueryRows } from "./rows.js";
+import type { RowSource } from "./source.js";
+
+/** Whether DuckDB turned a query down for its syntax or for a function, which another system may well know. */
+export function isForeignSql(error: unknown): error is BraidError {
+  return (
+    error instanceof BraidError &&
+    (error.code === "SYNTAX" || /Function with name .* does not exist|No function matches/i.test(error.message))
+  );
+}
+
+async function read(table: SourceTable, { connector, options }: Dataset, run: StatementRun): Promise<QueryRows> {
+  const batches = new Channel<Batch>(BATCHES_AHEAD);
+  const meter = new FragmentMeter({ id: 1, system: connector.system, sql: table.sql, partitions: 1 }, run);
+  const columns = table.columns.map((column) => ({
+    name: column.name,
+    type: column.type,
+    origin: { table, column, raw: column.name },
+  }));
+  const request = {
+    sql: table.sql,
+    columns,
+    ...readSettings([options]),
+    ...meter.counting((batch) => batches.push(batch)),
+  };
+  batches.endWith(
+    run.track(
+      (connector as SqlSystem)
+        .read({ partitions: [request], native: true, signal: run.signal })
+        .then(() => meter.report(true)),
+    ),
+  );
+  await batches.ready();
+  const fields = exposedFields(table);
+  const conversions = table.columns.map(({ exposedType }, index) =>
+    exposedType ? `CAST(c${index} AS ${typeSql(exposedType)})` : `c${index}`,
+  );
+  const rows = QueryRows.streamed(
+    columns.map(({ type }, index) => ({ name: at(fields, index).name, type })),
+    batches,
+    run,
+  );
+  return table.columns.some(({ exposedType }) => exposedType) ? rows.recast(fields, conversions) : rows;
+}
+
+/** A query that goes as typed, under its system's own rules. Undefined unless all of its datasets are in one SQL system. */
+export async function nativeSource(text: QueryText, run: StatementRun): Promise<RowSource | undefined> {
+  const datasets = await openDatasets(text.datasets, run);
+  const [first] = datasets.values();
+  const { connector } = first ?? {};
+  if (
+    !first?.table.remote ||
+    !(connector instanceof SqlSystem) ||
+    [...datasets.values()].some((each) => each.connector !== connector)
+  )
+    return undefined;
+  if (text.hasParameters)
+    throw errorAt(text.position, "UNSUPPORTED", "A query that goes as typed cannot take parameters.");
+  if ([...datasets.values()].some(({ options }) => options.get("strategy") !== "snapshot"))
+    throw errorAt(text.position, "UNSUPPORTED", "A query that goes as typed cannot read in increments or batches.");
+  const { sql } = text.render(
+    (name) => (datasets.get(datasetLabel(name)) as Dataset).table.sql,
+    first.table.remote.dialect.quote,
+  );
+  const table = await run.track(
+    connector.describeQuery(sql, { label: "the query", textColumns: new Set(), signal: run.signal }, true),
+  );
+  const strategy: Strategy = { kind: "native", system: connector.system, sql };
+  return {
+    fields: exposedFields(table),
+    systems: [connector.system],
+    strategy: async () => strategy,
+    start: async ({ buffered }) => {
+      const rows = await read(table, first, run);
+      return { strategy, rows: buffered ? await rows.buffered() : rows, origins: [] };
+    },
+  };
+}

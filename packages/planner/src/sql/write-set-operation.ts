@@ -1,0 +1,87 @@
+import { at } from "@braid/parser";
+import type { Column } from "../plan/expr.js";
+import type { SetOperation, Values } from "../plan/plan.js";
+import { aliasesFor, type Block, blockOf, bracket } from "./block.js";
+import type { BlockWriter } from "./block-writer.js";
+import { decline, Term } from "./term.js";
+import type { Lookup } from "./write-expr.js";
+
+const MOST_REMOTE_ROWS = 200;
+
+interface Branch {
+  readonly block: Block;
+  readonly terms: readonly Term[];
+}
+
+function longest(terms: readonly Term[]): number | undefined {
+  const lengths = terms.map(({ facts }) => facts.maxLength);
+  return lengths.every((length) => length !== undefined) ? Math.max(...lengths) : undefined;
+}
+
+function combine(
+  operator: string,
+  branches: readonly Branch[],
+  columns: readonly Column[],
+  writer: BlockWriter,
+): Block {
+  const { dialect } = writer;
+  const names = aliasesFor(columns.map(({ name }) => name));
+  const columnTerms = columns.map((_, index) => branches.map(({ terms }) => at(terms, index)));
+  const forms = columnTerms.map(
+    (terms) =>
+      dialect.setColumn &&
+      (dialect.setColumn(terms, operator !== "UNION ALL") ??
+        decline(`${dialect.name} could cut text of unknown length in a ${operator}`)),
+  );
+  const selects = branches.map(({ block, terms }) =>
+    writer.innerSql(
+      block,
+      terms.map((term, index) => ({ sql: forms[index]?.into(term) ?? term.sql, name: at(names, index) })),
+    ),
+  );
+  const block = writer.blockOver(
+    bracket(selects.join(`\n${operator}\n`)),
+    columns.map((column, index) => [column, at(names, index), longest(at(columnTerms, index))]),
+  );
+  const restored = columns.map((column, index) => {
+    const term = writer.termOf(block, column);
+    return [column, new Term(forms[index]?.outOf(term.sql) ?? term.sql, term.type, term.facts)] as const;
+  });
+  return { ...block, terms: new Map(restored) };
+}
+
+export function writeValues(plan: Values, writer: BlockWriter, outer: Lookup): Block {
+  const { columns } = plan;
+  const rows = plan.rows.map((row) => row.map((cell) => writer.exprs.term(cell, outer)));
+  if (rows.length === 1)
+    return blockOf(
+      undefined,
+      columns.map((column, index) => [column, at(at(rows, 0), index)]),
+    );
+  writer.requireUncorrelated(plan);
+  if (writer.dialect.native) {
+    const list = rows.map((row) => `(${row.join(", ") || 1})`).join(", ");
+    return writer.blockOver(
+      `(VALUES ${list})`,
+      columns.map((column, index) => [column, `col${index}`]),
+    );
+  }
+  if (rows.length > MOST_REMOTE_ROWS) decline(`it lists more than ${MOST_REMOTE_ROWS} rows`);
+  return combine(
+    "UNION ALL",
+    rows.map((terms) => ({ block: blockOf(undefined, []), terms })),
+    columns,
+    writer,
+  );
+}
+
+export function writeSetOperation(plan: SetOperation, writer: BlockWriter, outer: Lookup): Block {
+  const operator = plan.all ? `${plan.operator} ALL` : plan.operator;
+  if (!writer.dialect.features.setOperations.includes(operator)) decline(`${writer.dialect.name} has no ${operator}`);
+  writer.requireUncorrelated(plan);
+  const branches = plan.branches.map((branch) => {
+    const block = writer.relationBlock(branch, outer, "list");
+    return { block, terms: branch.columns.map((column) => writer.termOf(block, column)) };
+  });
+  return combine(operator, branches, plan.columns, writer);
+}
