@@ -4,6 +4,7 @@ import { parseArgs } from "node:util";
 import { startServers } from "../test/support/servers.js";
 import { createWorld } from "../test/support/world.js";
 import { dataPath } from "./data-path.js";
+import { loading } from "./loading.js";
 import { planning } from "./planning.js";
 
 const { values } = parseArgs({ options: { quick: { type: "boolean" } } });
@@ -16,7 +17,7 @@ try {
     `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}\n`,
   );
   console.log("| work | figure | against | ratio |\n|---|---|---|---|");
-  for (const benchmark of [dataPath, planning]) {
+  for (const benchmark of [dataPath, loading, planning]) {
     for (const { work, figure, against, ratio } of await benchmark(world, size))
       console.log(`| ${work} | ${figure} | ${against} | ${ratio.toFixed(2)} |`);
   }

@@ -3,9 +3,10 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { createFuzzTables } from "./fuzz/data.js";
 import { seeded } from "./fuzz/random.js";
 import { comparableNames } from "./support/reference.js";
-import { everySystem, PUSHDOWN_SETTINGS, useWorld } from "./support/world.js";
+import { everySystem, PUSHDOWN_SETTINGS, teradata, useWorld, WITH_TERADATA } from "./support/world.js";
 
-const world = useWorld({ beforeAll, afterAll }, (made) => createFuzzTables(made, everySystem(), seeded(7)));
+const SYSTEMS = [...everySystem(), ...teradata()];
+const world = useWorld({ beforeAll, afterAll }, (made) => createFuzzTables(made, SYSTEMS, seeded(7)), WITH_TERADATA);
 
 /** A query over `$.`, and the systems that cannot run all of it. */
 const QUERIES = {
@@ -33,7 +34,7 @@ const QUERIES = {
     "SELECT round(d), round(d, 1), floor(d), ceil(d), round(f), round(f, 1), CAST(f AS INTEGER), CAST(d AS BIGINT), abs(k), sign(d) FROM $.many",
   ],
   aggregates: [
-    "SELECT k, sum(s), sum(d), sum(f), avg(s), avg(d), avg(f), count(t), min(dt), max(ts), bool_or(b), sum(DISTINCT s), count(*) FILTER (WHERE b) FROM $.many GROUP BY k HAVING count(*) > 1",
+    "SELECT k, sum(s), sum(d), sum(f), avg(s), avg(d), avg(f), count(t), min(dt), max(ts), bool_or(b::BOOLEAN), sum(DISTINCT s), count(*) FILTER (WHERE b) FROM $.many GROUP BY k HAVING count(*) > 1",
   ],
   "aggregates of nothing": ["SELECT count(*), sum(k), avg(d), min(t) FROM $.none"],
   spread: ["SELECT k, stddev_samp(s), var_pop(d) FROM $.many GROUP BY k", "lite"],
@@ -54,7 +55,7 @@ const QUERIES = {
   "outer joins": [
     "SELECT a.id, b.id, x FROM $.more a LEFT JOIN (SELECT id, k, 1 AS x FROM $.few WHERE id > 0) b ON a.k = b.k RIGHT JOIN $.few c ON c.id = a.id",
   ],
-  "a full join": ["SELECT k, a.id, b.id FROM $.more a FULL JOIN $.few b USING (k)", "my"],
+  "a full join": ["SELECT k, a.id, b.id FROM $.more a FULL JOIN $.few b USING (k)", "my", "lite"],
   "semi and anti joins": ["SELECT a.id FROM $.many a SEMI JOIN $.more b ON a.k = b.k ANTI JOIN $.few c ON a.t = c.t"],
   subqueries: [
     "SELECT id, (SELECT max(b.d) FROM $.more b WHERE b.k = a.k) FROM $.many a WHERE EXISTS (SELECT 1 FROM $.more b WHERE b.t = a.t) OR k IN (SELECT k FROM $.few)",
@@ -79,14 +80,28 @@ const QUERIES = {
   "an ordered subquery": ["SELECT t FROM (SELECT t, id FROM $.many ORDER BY t, id) WHERE id > 3 LIMIT 5"],
 };
 
-describe.each(everySystem())("%s", (system) => {
-  test.each(Object.entries(QUERIES))("%s", async (_, [template, ...declining]) => {
+/** Teradata leaves part of these to DuckDB: some when they are planned, and text beyond ASCII when it turns up. */
+const PARTLY_LOCAL_ON_TERADATA = [
+  "text patterns",
+  "text functions",
+  "quotes and backslashes in constants",
+  "decimal scale",
+  "rounding",
+  "spread",
+  "date parts",
+  "NULL logic",
+  "windows",
+];
+
+describe.each(SYSTEMS)("%s", (system) => {
+  test.each(Object.entries(QUERIES))("%s", async (name, [template, ...declining]) => {
     const sql = template.replaceAll("$.", `{${system}}.`);
     const ordered = /ORDER BY [^()]*$|LIMIT/.test(sql);
     for (const [level, options] of Object.entries(PUSHDOWN_SETTINGS)) {
       const { difference, result, expected, rows } = await world.compare(sql, options, { ordered });
       expect(difference, level).toBeUndefined();
       expect(comparableNames(result.schema.names)).toEqual(comparableNames(expected.names));
+      if (system === "td" && PARTLY_LOCAL_ON_TERADATA.includes(name)) continue;
       expect(result.notices).toEqual([]);
       const { fragments } = result.stats;
       if (system === "files") expect(fragments).toEqual([]);
@@ -97,7 +112,7 @@ describe.each(everySystem())("%s", (system) => {
       else if (level === "filters only")
         for (const fragment of fragments) expect(fragment.sql).not.toMatch(/JOIN|GROUP BY|ORDER BY/);
     }
-    if (system !== "files")
+    if (system !== "files" && !(system === "td" && PARTLY_LOCAL_ON_TERADATA.includes(name)))
       expect(await world.plan(sql)).toMatch(declining.includes(system) ? /\[local: \w+ has no / : /^Pushed whole/);
   });
 

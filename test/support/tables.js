@@ -7,15 +7,22 @@ const KINDS = {
   int: { duck: "INTEGER", lite: ["INTEGER", "BIGINT"] },
   bigint: { duck: "BIGINT" },
   decimal: { duck: "DECIMAL(10,2)" },
-  double: { duck: "DOUBLE", pg: ["float8"] },
-  boolean: { duck: "BOOLEAN", my: ["bit(1)"] },
+  double: { duck: "DOUBLE", pg: ["float8"], td: ["FLOAT"] },
+  boolean: { duck: "BOOLEAN", my: ["bit(1)"], td: ["BYTEINT", "TINYINT"] },
   text: {
     duck: "VARCHAR",
     pg: ["varchar(40)"],
     my: ["varchar(40) COLLATE utf8mb4_general_ci"],
     lite: ["VARCHAR(40) COLLATE NOCASE"],
+    td: ["VARCHAR(40) CHARACTER SET UNICODE NOT CASESPECIFIC"],
   },
-  char: { duck: "VARCHAR", pg: ["char(8)"], my: ["char(8) CHARACTER SET latin1"], lite: ["CHAR(8)"] },
+  char: {
+    duck: "VARCHAR",
+    pg: ["char(8)"],
+    my: ["char(8) CHARACTER SET latin1"],
+    lite: ["CHAR(8)"],
+    td: ["CHAR(8) CHARACTER SET LATIN"],
+  },
   date: { duck: "DATE" },
   timestamp: { duck: "TIMESTAMP", my: ["datetime(6)"] },
 };
@@ -53,7 +60,17 @@ export async function createTable(world, systems, name, columns, rows, { indexed
       await world.reference.run(`COPY files.${name} TO '${join(world.files.path, `${name}.parquet`)}'`);
       continue;
     }
-    await world[system].run(`CREATE TABLE ${name} (${declare((kind) => kind[system]?.[0] ?? kind.duck)})`);
+    await world[system].run(
+      `CREATE ${system === "td" ? "MULTISET " : ""}TABLE ${name} (${declare((kind) => kind[system]?.[0] ?? kind.duck)})`,
+    );
+    if (system === "td") {
+      // Its VALUES takes one row, and it has no booleans.
+      const inserts = rows.map((row) =>
+        insertSql(name, kinds, [row], (value) => (typeof value === "boolean" ? Number(value) : value)),
+      );
+      if (rows.length > 0) await world.td.run(inserts.join(";\n"));
+      continue;
+    }
     if (rows.length > 0) await world[system].run(insertSql(name, kinds, rows));
     for (const column of indexed) await world[system].run(`CREATE INDEX ${name}_${column} ON ${name} (${column})`);
   }

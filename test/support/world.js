@@ -7,11 +7,15 @@ import Sqlite from "better-sqlite3";
 import { connect } from "braidsql";
 import mysql from "mysql2/promise";
 import pg from "pg";
+import { doublePython, hasRealTeradata, openTeradata } from "../teradata/double.js";
 import { difference, openReference, rowsOf } from "./reference.js";
 
 export const hasMySql = () => Boolean(process.env.BRAID_TEST_MYSQL_URL);
 export const databases = () => ["pg", ...(hasMySql() ? ["my"] : []), "lite"];
 export const everySystem = () => [...databases(), "files"];
+/** Teradata is only in the worlds that ask for it. */
+export const teradata = () => (hasRealTeradata() || doublePython() ? ["td"] : []);
+export const WITH_TERADATA = { withTeradata: true };
 
 function withDatabase(url, name) {
   return Object.assign(new URL(url), { pathname: `/${name}` }).href;
@@ -83,7 +87,7 @@ function openSqlite(folder) {
 /** Postgres gets a linguistic collation, so that a comparison that is not made exact gives itself away. */
 const LINGUISTIC = "LOCALE_PROVIDER icu ICU_LOCALE 'en-US'";
 
-export async function createWorld({ postgres = LINGUISTIC } = {}) {
+export async function createWorld({ postgres = LINGUISTIC, withTeradata = false } = {}) {
   const name = `braid_${randomBytes(5).toString("hex")}`;
   const folder = mkdtempSync(join(tmpdir(), "test-world-"));
   const lake = join(folder, "lake");
@@ -92,6 +96,7 @@ export async function createWorld({ postgres = LINGUISTIC } = {}) {
     pg: await openPostgres(name, postgres),
     ...(hasMySql() ? { my: await openMySql(name) } : {}),
     lite: openSqlite(folder),
+    ...(withTeradata && teradata().length > 0 ? { td: await openTeradata(name) } : {}),
     files: {
       url: `file:${lake}`,
       path: join(lake, "db"),

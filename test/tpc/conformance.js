@@ -1,5 +1,5 @@
 import { difference, rowsOf } from "../support/reference.js";
-import { createWorld, databases, everySystem } from "../support/world.js";
+import { createWorld, databases, everySystem, teradata } from "../support/world.js";
 import { load, viewsFor } from "./data.js";
 
 const FINAL_LIMIT = /\s+LIMIT\s+\d+\s*$/i;
@@ -9,7 +9,7 @@ const TIMEOUT_SECONDS = 300;
 export function placements(data) {
   const systems = everySystem();
   const spread = (table) => systems[data.tables.indexOf(table) % systems.length];
-  return { ...Object.fromEntries(databases().map((system) => [system, () => system])), spread };
+  return { ...Object.fromEntries([...databases(), ...teradata()].map((system) => [system, () => system])), spread };
 }
 
 /** Rows that tie under ORDER BY may come in any order, and a LIMIT may cut between them; then the whole answers must agree. */
@@ -37,6 +37,7 @@ async function runQuery(sql, expected, run, reference) {
     outcome,
     isWhole: plan.startsWith("Pushed whole") && result.notices.length === 0 && result.stats.fragments.length === 1,
     reasons: [...new Set([...plan.matchAll(/\[local: (.*)\]/g)].map((match) => match[1])), ...result.notices],
+    sql: result.stats.fragments.map((fragment) => fragment.sql),
     ms: result.stats.elapsedMs,
     bytes: result.stats.fragments.reduce((sum, { bytes }) => sum + bytes, 0),
   };
@@ -47,7 +48,7 @@ export async function* conformance(
   data,
   { only = Object.keys(placements(data)), numbers = data.queries.map((_, index) => index + 1) } = {},
 ) {
-  const world = await createWorld();
+  const world = await createWorld({ withTeradata: only.includes("td") });
   try {
     // With its default settings Postgres joins the CTEs of a few TPC-DS queries by nested loops, for hours.
     if (data.suite === "tpcds")

@@ -59,6 +59,15 @@ async function columnsOf(world, path) {
   }));
 }
 
+async function loadTeradata(world, table, columns, primary, path) {
+  await world.td.run(
+    `CREATE MULTISET TABLE ${table} (${columns.map(({ name, type }) => `${name} ${type}`).join(", ")}) PRIMARY INDEX (${primary})`,
+  );
+  if (world.td.ask) await world.td.ask({ kind: "duckdb", sql: `INSERT INTO ${world.name}.${table} FROM '${path}'` });
+  else await world.run(`INSERT INTO {td}.${table} SELECT * FROM {files}.${table}`);
+  await world.td.run(`COLLECT STATISTICS COLUMN (${primary}) ON ${table}`);
+}
+
 /** Loads tables into the reference and the files, and into each database with the usual keys, indexes and statistics. */
 export async function load(world, data, systemsOf) {
   for (const table of data.tables) {
@@ -72,6 +81,10 @@ export async function load(world, data, systemsOf) {
       columns.map(({ name }) => name),
     );
     for (const system of systemsOf(table).filter((each) => each !== "files")) {
+      if (system === "td") {
+        await loadTeradata(world, table, columns, primary, path);
+        continue;
+      }
       await world[system].run(
         `CREATE TABLE ${table} (${columns.map(({ name, type }) => `${name} ${type}`).join(", ")}, PRIMARY KEY (${primary}))`,
       );

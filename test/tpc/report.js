@@ -1,6 +1,6 @@
 // npm run conformance -- [--suite tpch] [--scale 0.1] [--placements pg,spread] [--queries 1,2] [--verbose]
 import { parseArgs } from "node:util";
-import { startServers } from "../support/servers.js";
+import setUp from "../support/global-setup.js";
 import { conformance } from "./conformance.js";
 import { generate } from "./data.js";
 
@@ -10,7 +10,7 @@ const { values } = parseArgs({
   options: { suite: text, scale: text, placements: text, queries: text, verbose: { type: "boolean" } },
 });
 
-const stop = await startServers();
+const stop = await setUp();
 const table = {};
 for (const suite of values.suite ? [values.suite] : Object.keys(SCALES)) {
   const data = generate(suite, values.scale ?? SCALES[suite]);

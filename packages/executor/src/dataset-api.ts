@@ -19,6 +19,9 @@ export type Performer = (
   dataset?: readonly string[],
 ) => Promise<Result>;
 
+/** DuckDB needs AS before an alias that is a keyword, as `value` is. */
+const BARE_ALIAS = /^(\w+\s*\(.*\))\s+(?!end$|isnull$|notnull$)(\w+)$/is;
+
 /** A name of one part is a label for whatever its options point to. */
 function nameOf(text: string): Name {
   const parts = typeof text === "string" ? splitName(text) : [];
@@ -37,7 +40,7 @@ async function selectList(
   const fields = exposedFields((await openDataset(parts, run)).table);
   const items = [columns].flat().map((text) => {
     const field = findByName(text, fields, ({ name }) => name);
-    return field ? quoteIdentifier(field.name) : checkFragment(text, "columns");
+    return field ? quoteIdentifier(field.name) : checkFragment(text, "columns").replace(BARE_ALIAS, "$1 AS $2");
   });
   return items.join(", ");
 }

@@ -6,8 +6,9 @@ export interface Position {
 }
 
 const EXCERPT_RADIUS = 70;
+/** Loose enough for a misspelt key or a missing `=`, since those are the lines that errors show. */
 const SECRET_ASSIGNMENT =
-  /((?:password|secret|token|url|properties)['"`]?\s*(?:=|\bto\b)\s*)('(?:[^']|'')*'|"[^"]*"|[^;]*)/gi;
+  /((?:pas+w\w*|pwd|secret|token|url|properties|statement)['"`]?(?:\s*(?:=|\bto\b)\s*|\s+(?=['"]))|\bset\s+[\w.]*pas+w\w*\s+)('(?:[^']|'')*'|"[^"]*"|[^;]*)/gi;
 
 /** An error that shows the user's own line, with a caret under `position`. */
 export function errorAt(position: Position, code: ErrorCode, message: string, context: ErrorContext = {}): BraidError {

@@ -16,12 +16,19 @@ export interface FileShape {
   readonly headers: "each" | "first" | "none";
 }
 
-export function targetColumn(offered: Field, table: FileTable | undefined): TargetColumn {
+export function targetColumn(
+  offered: Field,
+  table: FileTable | undefined,
+  partitionedBy: readonly string[],
+): TargetColumn {
   const stored = table?.columns.find(({ name }) => name === offered.name);
   const isText = table !== undefined && table.format !== "parquet" && table.format !== "arrow";
   // A text file's DOUBLE is only a guess at its numbers, and no reason to round new ones.
   const keepsOffered = !stored || (isText && stored.type.id === "DOUBLE" && isExactNumber(offered.type));
   const type = keepsOffered ? offered.type : (stored.exposedType ?? stored.type);
+  // A folder of that name stands for NULL.
+  if (type.id === "VARCHAR" && partitionedBy.includes(offered.name))
+    return { name: offered.name, type, rejects: (value) => `upper(${value}) = '__HIVE_DEFAULT_PARTITION__'` };
   if (type.id === "HUGEINT" && !isText)
     return { name: offered.name, type, rejects: (value) => `length(ltrim(CAST(${value} AS VARCHAR), '-')) > 38` };
   // Parquet's own intervals are unsigned and count milliseconds.

@@ -35,7 +35,9 @@ class FileWrite {
   ) {
     this.existing = request.existing as FileTable | undefined;
     this.kept = request.strategy === "overwrite" && request.clearing === "recreate" ? undefined : this.existing;
-    this.filled = request.columns.map((column) => targetColumn(column, this.kept));
+    this.filled = request.columns.map((column) =>
+      targetColumn(column, this.kept, (this.kept ?? request.creation).partitionedBy),
+    );
   }
 
   async run(): Promise<number> {

@@ -56,8 +56,9 @@ function unlessZoned(moment: Term, sql: () => string | undefined): string | unde
 const calendar: Calendar = {
   part: (part, moment) => unlessZoned(moment, () => partOf(part, moment)?.replace(/^.*$/s, "CAST($& AS BIGINT)")),
   truncate: (part, moment) => unlessZoned(moment, () => startOf(part, moment)?.replace(/^.*$/s, asTimestamp)),
-  addDays: (date, days) => `(${date} + ${days})`,
-  addInterval: (moment, { months, days, micros }) =>
+  // The calendar ends in 9999, where DuckDB's goes on.
+  addDays: (date, days, site) => site.mayGiveUp(`(${date} + ${days})`),
+  addInterval: (moment, { months, days, micros }, site) =>
     unlessZoned(moment, () => {
       // Adding INTERVAL MONTH would fail where the day does not exist.
       const moved = months === 0 ? moment.sql : `ADD_MONTHS(${moment}, ${months})`;
@@ -71,7 +72,9 @@ const calendar: Calendar = {
       const start = isDate
         ? asTimestamp(days === 0 ? moved : `${months === 0 ? moved : `CAST(${moved} AS DATE)`} + (${days})`)
         : moved;
-      return `(${start}${steps.map(([name, count]) => ` ${count < 0 ? "-" : "+"} INTERVAL '${Math.abs(count)}' ${name}`).join("")})`;
+      return site.mayGiveUp(
+        `(${start}${steps.map(([name, count]) => ` ${count < 0 ? "-" : "+"} INTERVAL '${Math.abs(count)}' ${name}`).join("")})`,
+      );
     }),
   daysBetween: (from, to) => `CAST(${to} - ${from} AS BIGINT)`,
   dateOf,

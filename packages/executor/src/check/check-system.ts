@@ -1,6 +1,6 @@
-import { type Batch, rowsOf, SourceGaveUp, SqlSystem, type Value } from "@braid/connectors";
+import { type Batch, rowsOf, SqlSystem, type Value } from "@braid/connectors";
 import { BraidError } from "@braid/parser";
-import { bind, Declined, type Dialect, orDeclined, ruleNames, writeQuery } from "@braid/planner";
+import { bind, Declined, type Dialect, orDeclined, planQuery, ruleNames, writeQuery } from "@braid/planner";
 import { openSystem } from "../datasets.js";
 import { Oracle } from "../duckdb/oracle.js";
 import { parseRendered } from "../query/prepare.js";
@@ -41,9 +41,16 @@ async function probe(
   );
   const { query } = await parseRendered({ sql, positionOf: (offset) => ({ script: sql, offset }) }, run);
   const nothing = (): undefined => undefined;
-  // No optimizer rule runs, so the values reach the server uncomputed.
-  const bound = await bind(query, { table: nothing, view: nothing, restriction: nothing }, new Oracle(run.duck));
-  const written = orDeclined(() => writeQuery(bound, dialect, run.isUtc));
+  const engine = new Oracle(run.duck);
+  const bound = await bind(query, { table: nothing, view: nothing, restriction: nothing }, engine);
+  const { local } = await planQuery(bound, {
+    engine,
+    utc: run.isUtc,
+    tablePrefix: "",
+    keyFilterMinRows: 0,
+    sample: async () => new Map(),
+  });
+  const written = orDeclined(() => writeQuery(local, dialect, run.isUtc));
   if (written instanceof Declined) return { verdict: "not pushed", detail: "" };
   const rows: Value[][] = [];
   const sink = (batch: Batch): void =>
@@ -57,9 +64,7 @@ async function probe(
     await system.read({ partitions: [{ ...written, batchRows: 100, sink, onBytes: nothing }], signal: run.signal });
   } catch (error) {
     if (!(error instanceof BraidError) || run.signal.aborted || error.code === "CONNECTION_FAILED") throw error;
-    return error instanceof SourceGaveUp && written.mayGiveUp
-      ? { verdict: "not pushed", detail: "" }
-      : { verdict: "fails", detail: `${text}: ${error.message}` };
+    return { verdict: "fails", detail: `${text}: ${error.message}` };
   }
   const [actual, expected] = [spelled(rows), spelled(await run.duck.rows(sql))];
   if (actual.join() === expected.join()) return { verdict: "holds", detail: "" };

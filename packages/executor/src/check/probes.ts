@@ -1,13 +1,37 @@
-/** Rows with the values on which systems tend to differ: signs, halves, case, blanks, accents, month ends and NULLs. */
-export const PROBE_ROWS = `(VALUES
-  (1, 7, 2, 9007199254740993, 2.50, 0.5::DOUBLE, 'abc', 'ABC', DATE '2024-01-31', TIMESTAMP '2024-02-29 23:59:59.999999', true),
-  (2, -7, 2, -9007199254740993, -2.50, -1.5::DOUBLE, 'a ', 'a', DATE '2023-12-31', TIMESTAMP '1969-12-31 00:00:00.5', false),
-  (3, 2147483647, -3, 0, 99999.99, 2.25::DOUBLE, 'Z%_é', 'e', DATE '2021-01-03', TIMESTAMP '2021-01-03 12:30:00', true),
-  (4, 2147483647, 0, 5, 0.01, 1024.0::DOUBLE, '', ' ', DATE '1900-03-01', TIMESTAMP '2000-01-01 00:00:00', false),
-  (5, 0, 5, 1, 0.00, 0.0::DOUBLE, 'ABC', 'ABC', DATE '2024-02-29', TIMESTAMP '2024-02-29 00:00:00', true),
-  (6, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL),
-  (7, 1, 1, 1, 1.00, 1.0::DOUBLE, 'a', 'B', DATE '2024-03-31', TIMESTAMP '2024-03-31 01:02:03', true)
-) AS p(id, i, j, b, d, f, s, t, day, ts, flag)`;
+const COLUMNS = {
+  id: "INTEGER",
+  i: "INTEGER",
+  j: "INTEGER",
+  b: "BIGINT",
+  d: "DECIMAL(7,2)",
+  f: "DOUBLE",
+  s: "VARCHAR",
+  t: "VARCHAR",
+  day: "DATE",
+  ts: "TIMESTAMP",
+  flag: "BOOLEAN",
+};
+
+/** The values on which systems tend to differ: signs, halves, case, blanks, month ends and NULLs. */
+const ROWS = [
+  "1|7|2|9007199254740993|2.50|0.5|abc|ABC|2024-01-31|2024-02-29 23:59:59.999999|true",
+  "2|-7|2|-9007199254740993|-2.50|-1.5|a |a|2023-12-31|1969-12-31 00:00:00.5|false",
+  "3|2147483647|-3|0|99999.99|2.25|Z%_e|e|2021-01-03|2021-01-03 12:30:00|true",
+  "4|2147483647|0|5|0.01|1024|| |1900-03-01|2000-01-01 00:00:00|false",
+  "5|0|5|1|0.00|0|ABC|ABC|2024-02-29|2024-02-29 00:00:00|true",
+  "6",
+  "7|1|1|1|1.00|1|a|é|2024-03-31|2024-03-31 01:02:03|true",
+];
+
+function rowSql(row: string): string {
+  const cells = row.split("|").map((text) => `'${text}'`);
+  return `SELECT ${Object.entries(COLUMNS)
+    .map(([name, type], index) => `CAST(${cells[index] ?? "NULL"} AS ${type}) AS "${name}"`)
+    .join(", ")}`;
+}
+
+/** No table is needed, so the check can run as a user who may only read. */
+export const PROBE_ROWS = `(${ROWS.map(rowSql).join(" UNION ALL ")}) AS p`;
 
 const COMPARED = ["i # j", "b # d", "s # t", "day # ts"];
 
@@ -22,7 +46,12 @@ function applied(names: string, ...argumentLists: string[]): [string, string[]][
 function windowed(names: string, list: string): [string, string[]][] {
   return names
     .split(" ")
-    .map((name) => [name, [`${name}(${list}) OVER (ORDER BY ${/rank|dist/.test(name) ? "s" : "s DESC, id"})`]]);
+    .map((name) => [
+      name,
+      [
+        `${name}(${list}) OVER (ORDER BY ${/rank|dist/.test(name) ? "s" : "s DESC, id"}${name.endsWith("value") ? " ROWS 2 PRECEDING" : ""})`,
+      ],
+    ]);
 }
 
 const DATE_PARTS = "year quarter month week day dow isodow doy hour minute second";
@@ -52,6 +81,7 @@ export const PROBES: ReadonlyMap<string, readonly string[]> = new Map([
   ["~~", ["s LIKE 'a%'", "s LIKE 'a_'", "s LIKE 'a'"]],
   ["~~*", ["s ILIKE 'a%'"]],
   ["like_escape", ["s LIKE '_!%!_%' ESCAPE '!'"]],
+  ["ilike_escape", ["s ILIKE 'z!%%' ESCAPE '!'"]],
   [
     "cast",
     [
@@ -69,17 +99,18 @@ export const PROBES: ReadonlyMap<string, readonly string[]> = new Map([
   ["date_part", each(["date_part('#', ts)", "date_part('#', day)"], DATE_PARTS)],
   ["date_trunc", each(["date_trunc('#', ts)"], "year quarter month week day hour minute second")],
   ["date_diff", each(["date_diff('#', day, DATE '2024-03-01')"], "year month day")],
-  ...applied("year quarter month day dayofweek isodow dayofyear hour minute second last_day", "ts"),
-  ...applied("coalesce nullif greatest least", "i, j", "s, t"),
+
+  ...applied("coalesce greatest least", "i, j", "s, t"),
   ...applied("abs sign ceil floor", "d", "f", "j"),
   ...applied("round trunc", "d", "d, 1", "f"),
   ...applied("sqrt", "abs(f)"),
-  ...applied("length strlen lower upper trim ltrim rtrim reverse", "s"),
+  ...applied("length strlen lower upper trim ltrim rtrim md5", "s"),
   ...applied("substring", "s, 2", "s, 1, 2"),
-  ...applied("left right repeat", "s, 2"),
+  ...applied("left right", "s, 2"),
   ...applied("starts_with ends_with contains strpos", "s, 'a'", "s, t"),
   ...applied("concat", "s, t"),
   ...applied("replace", "s, 'a', 'xy'"),
+  ["grouping", ["SELECT j, flag, grouping(j, flag) FROM p GROUP BY ROLLUP (j, flag)"]],
   ["count_star", ["SELECT count(*) FROM p"]],
   ...[
     ...applied("count", "s", "DISTINCT s"),
