@@ -119,6 +119,7 @@ export const sqliteDialect: Dialect = {
   groupable: (term) => [term.sql],
   output: (term) => term.sql,
   stored: (term) => (scaleOf(term.type) > 0 ? `(${term} / 1e${scaleOf(term.type)})` : term.sql),
+  computedOnce: (sql) => `WITH "once" AS MATERIALIZED (\n${sql}\n)\nSELECT * FROM "once"`,
   limit: (count, offset) => standardLimit(count ?? -1n, offset),
   giveUpUnless: (condition) => `CASE ${condition} WHEN 0 THEN braid_give_up() WHEN 1 THEN 1 END`,
 };

@@ -91,7 +91,7 @@ export class BlockWriter {
    * Closes a block into a derived table. Its order moves to the new block, since DuckDB keeps a subquery's order.
    * Stored columns pass through unconverted, so that indexes still serve them, unless `convert` is set.
    */
-  wrap({ plan, block, needed }: Source, convert = false): Block {
+  wrap({ plan, block, needed }: Source, convert = false, around: (sql: string) => string = String): Block {
     this.requireUncorrelated(plan);
     const columns = [...needed];
     const order = block.order.filter(({ term }) => !term.isConstantKey);
@@ -120,7 +120,7 @@ export class BlockWriter {
     const moved = (term: Term): Term => outside.get(term) ?? term;
     return {
       ...blockOf(
-        `${bracket(this.innerSql(block, items))} AS ${alias}`,
+        `${bracket(around(this.innerSql(block, items)))} AS ${alias}`,
         columns.map((column) => [column, moved(this.termOf(block, column))]),
       ),
       order: order.map((key) => ({ ...key, term: moved(key.term) })),

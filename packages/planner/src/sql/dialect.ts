@@ -88,6 +88,8 @@ export interface Dialect {
   output(term: Term): string;
   /** A computed value as a table stores it, where that is not the form that queries compute with. */
   stored?(term: Term): string;
+  /** For a system that would run a derived table again for each row that it is joined to: the query in a form that runs once. */
+  computedOnce?(sql: string): string;
   /** The LIMIT clause. A system with none gets TOP, or QUALIFY where TOP is not allowed. */
   readonly limit: ((count: bigint | undefined, offset: bigint) => string) | undefined;
   /** True or NULL as `condition` is, and an error where it is false. */

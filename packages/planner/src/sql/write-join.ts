@@ -2,13 +2,13 @@ import { type ColumnSet, isLookup, joinKeys } from "../plan/analysis.js";
 import type { Column } from "../plan/expr.js";
 import type { Join } from "../plan/plan.js";
 import { type Block, bracket, isOpen, selectSql } from "./block.js";
-import type { BlockWriter, Source } from "./block-writer.js";
+import { type BlockWriter, NO_OUTER_QUERY, type Source } from "./block-writer.js";
 import { decline, type Term } from "./term.js";
 import { chain } from "./translations.js";
 import type { Lookup } from "./write-expr.js";
 import { needsNamedColumns } from "./write-nodes.js";
 
-function sideBlock(plan: Join, side: Source, optional: boolean, writer: BlockWriter): Block {
+function sideBlock(plan: Join, side: Source, optional: boolean, writer: BlockWriter, outer: Lookup): Block {
   const { block } = side;
   const merges =
     block.from !== undefined &&
@@ -18,7 +18,8 @@ function sideBlock(plan: Join, side: Source, optional: boolean, writer: BlockWri
     // A computed column must be NULL in a missing row, and a subquery cannot go into every system's ON clause.
     (!optional || [...side.needed].every((column) => writer.termOf(block, column).facts.isColumn)) &&
     !(optional && block.where.some((condition) => condition.includes("SELECT")));
-  return merges ? block : writer.wrap(side);
+  const isRescanned = outer === NO_OUTER_QUERY && joinKeys(plan).length === 0;
+  return merges ? block : writer.wrap(side, false, isRescanned ? writer.dialect.computedOnce : undefined);
 }
 
 function termsOf(block: Block, optional: boolean): (readonly [Column, Term])[] {
@@ -36,8 +37,8 @@ export function writeJoin(plan: Join, needed: ColumnSet, writer: BlockWriter, ou
   }
   const leftOptional = plan.type === "full";
   const rightOptional = plan.type === "full" || plan.type === "left";
-  const left = sideBlock(plan, writer.writeInput(plan.left, plan, needed, outer), leftOptional, writer);
-  const right = sideBlock(plan, writer.writeInput(plan.right, plan, needed, outer), rightOptional, writer);
+  const left = sideBlock(plan, writer.writeInput(plan.left, plan, needed, outer), leftOptional, writer, outer);
+  const right = sideBlock(plan, writer.writeInput(plan.right, plan, needed, outer), rightOptional, writer, outer);
   const lookup = writer.lookupIn(left, writer.lookupIn(right, outer));
   const conditions = plan.conditions.map((condition) => writer.exprs.condition(condition, lookup));
 
