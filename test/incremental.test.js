@@ -169,6 +169,17 @@ test.each([...everySystem(), ...teradata()])(
   },
 );
 
+test("a write that is in doubt is never settled by asking another system", async () => {
+  const { table, own, read } = await source();
+  const target = { url: world.lite.url, dbtable: "doubted" };
+  await world.lite.run("CREATE TABLE doubted (id int CHECK (id <> 5))");
+  await failure(
+    world.braid.dataset.write("elsewhere", await world.braid.dataset.read(table, { ...own, columns: "id" }), target),
+  );
+  expect((await failure(read())).message).toMatch(/udc\.elsewhere on sqlite may have moved the mark .* to 5/);
+  expect(await read({ "udc.elsewhere.url": target.url })).toBe("1,2,3,4,5");
+});
+
 test("marks can be listed, set and reset in SQL", async () => {
   const { read, mark, table } = await source();
   await read();

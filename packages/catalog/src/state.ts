@@ -21,6 +21,8 @@ export interface PendingMove {
   readonly value: string;
   readonly token: string;
   readonly target: readonly string[];
+  /** Where that name pointed. The options that said so may not be given to the next run. */
+  readonly place: { readonly system: string; readonly database?: string | undefined; readonly table: string };
 }
 
 export interface Mark {

@@ -87,7 +87,12 @@ export class Increments {
       const pending = (needsReceipts ? moves : []).map(([{ mark }, moved]) => ({
         ...moved,
         value: mark?.value ?? null,
-        pending: { value: moved.value ?? "", token: randomUUID(), target: target.parts },
+        pending: {
+          value: moved.value ?? "",
+          token: randomUUID(),
+          target: target.parts,
+          place: { system: target.system, database: target.database, table: target.table },
+        },
       }));
       if (pending.length > 0) await state.saveMarks(pending);
       const result = await write(

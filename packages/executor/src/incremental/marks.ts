@@ -3,7 +3,7 @@ import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import type { Mark } from "@braid/catalog";
 import { FileLock } from "@braid/connectors";
-import { BraidError, didYouMean, messageOf, quoteString } from "@braid/parser";
+import { BraidError, didYouMean, dottedName, messageOf, quoteString } from "@braid/parser";
 import { locate } from "../datasets.js";
 import type { StatementRun } from "../statement-run.js";
 
@@ -33,9 +33,21 @@ async function lockMark(name: string, run: StatementRun): Promise<Mark | undefin
 export async function claimMark(name: string, run: StatementRun): Promise<Mark | undefined> {
   const mark = await lockMark(name, run);
   if (!mark?.pending) return mark;
-  const { target, token, value } = mark.pending;
-  const { connector, address } = await locate(target, run);
-  const committed = await run.track(connector.hasReceipt(address, token, run.signal));
+  const { target, place, token, value } = mark.pending;
+  const location = await locate(target, run).catch((error: unknown) => {
+    if (error instanceof BraidError && error.code.startsWith("UNKNOWN_")) return undefined;
+    throw error;
+  });
+  if (location?.address.system !== place.system) {
+    const doubt = `A write to ${dottedName(target)} on ${place.system} may have moved the mark ${name} to ${value}, and that name no longer points there.`;
+    throw new BraidError(
+      "STATE_FAILED",
+      `${doubt} Give this read the target's options too, as ${dottedName(target)}.url and so on, or settle it with SET MARK.`,
+    );
+  }
+  const committed = await run.track(
+    location.connector.hasReceipt({ database: place.database, table: place.table }, token, run.signal),
+  );
   const settled = { ...mark, value: committed ? value : mark.value, pending: null };
   await run.session.catalog.state.saveMarks([settled]);
   return settled;
