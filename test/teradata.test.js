@@ -271,6 +271,21 @@ describe.runIf(teradata().length > 0 && !hasRealTeradata())("the double", () => 
     }
   });
 
+  test("text that would change rows never goes as typed, and a query that neither side takes shows both errors", async () => {
+    const options = { "sql.dialect": "native", "gimel.jdbc.enableQueryPushdown": true };
+    await world.td.log();
+    for (const sql of ["DEL FROM {td}.big", "EXPLAIN LOCKING ROW FOR WRITE DELETE FROM {td}.big"])
+      expect((await failure(world.run(sql, { options }))).code).toBe("SYNTAX");
+    expect(await world.td.log()).toEqual([]);
+    expect(
+      (
+        await failure(
+          world.run("SELECT nosuch(id) FROM {td}.big", { options: { ...options, "sql.dialect": "duckdb" } }),
+        )
+      ).message,
+    ).toMatch(/nosuch does not exist.*LINE 1.*fails too.*3706/s);
+  });
+
   test("a missing driver says how to install it", async () => {
     const { stderr } = await cli(["--config", world.configFile, "-c", world.sql("FROM {td}.big")], {
       env: { ...process.env, NODE_PATH: "" },

@@ -9,6 +9,17 @@ import { BATCHES_AHEAD, type Strategy } from "./execute.js";
 import { QueryRows } from "./rows.js";
 import type { RowSource } from "./source.js";
 
+const QUERY_HEADS = ["select", "sel", "values", "table"];
+/** These can also start a statement that changes rows. */
+const MODIFIERS = ["with", "locking", "lock"];
+const CHANGING_WORDS = ["insert", "ins", "update", "upd", "delete", "del", "merge", "into"];
+
+/** Text that goes as typed is run to be described, by EXPLAIN too, so it must only read. */
+function onlyReads({ words }: QueryText): boolean {
+  const [head = ""] = words.keys();
+  return QUERY_HEADS.includes(head) || (MODIFIERS.includes(head) && !CHANGING_WORDS.some((word) => words.has(word)));
+}
+
 /** Whether DuckDB turned a query down for its syntax or for a function, which another system may well know. */
 export function isForeignSql(error: unknown): error is BraidError {
   return (
@@ -51,8 +62,9 @@ async function read(table: SourceTable, { connector, options }: Dataset, run: St
   return table.columns.some(({ exposedType }) => exposedType) ? rows.recast(fields, conversions) : rows;
 }
 
-/** A query that goes as typed, under its system's own rules. Undefined unless all of its datasets are in one SQL system. */
+/** A query that goes as typed, under its system's own rules. Undefined unless it only reads, and all of its datasets are in one SQL system. */
 export async function nativeSource(text: QueryText, run: StatementRun): Promise<RowSource | undefined> {
+  if (!onlyReads(text)) return undefined;
   const datasets = await openDatasets(text.datasets, run);
   const [first] = datasets.values();
   const { connector } = first ?? {};

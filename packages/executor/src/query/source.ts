@@ -1,5 +1,5 @@
 import type { Batch } from "@braid/connectors";
-import { errorAt, type Field, type QueryText } from "@braid/parser";
+import { BraidError, errorAt, type Field, type QueryText } from "@braid/parser";
 import { Increments } from "../incremental/increments.js";
 import type { StatementRun } from "../statement-run.js";
 import {
@@ -80,7 +80,10 @@ export async function openSource(text: QueryText, run: StatementRun): Promise<Ro
   } catch (error) {
     const isAllowed = options.isSet("gimel.jdbc.enableQueryPushdown") && options.get("gimel.jdbc.enableQueryPushdown");
     if (!isAllowed || !isForeignSql(error) || text.hasParameters) throw error;
-    const native = await nativeSource(text, run);
+    const native = await nativeSource(text, run).catch((refusal: unknown) => {
+      if (!(refusal instanceof BraidError) || refusal.code !== "SOURCE_FAILED") throw refusal;
+      throw new BraidError(error.code, `${error.message}\nSent as typed, it fails too. ${refusal.message}`, error);
+    });
     if (!native) throw error;
     run.call.notify(
       `The query went to ${native.systems[0]} as typed, under its own rules, because DuckDB does not accept it: ${error.message.split("\n")[0]}`,
