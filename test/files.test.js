@@ -1,5 +1,6 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { tableFromArrays, tableFromIPC, tableToIPC } from "apache-arrow";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { failure, useWorld } from "./support/world.js";
@@ -115,4 +116,18 @@ test("writers of one file at the same time lose nothing", async () => {
   save("shared.csv", "n\n0\n");
   await Promise.all(Array.from({ length: 8 }, (_, n) => world.run(`INSERT INTO {files}.shared VALUES (${n + 1})`)));
   expect(await world.rows("SELECT count(*), sum(n) FROM {files}.shared")).toEqual([["9", "36"]]);
+});
+
+test("a file that changes is read afresh, though its size and modification time stay the same", async () => {
+  const path = join(world.files.path, "changing.csv");
+  const save = (text) => {
+    writeFileSync(path, text);
+    utimesSync(path, 1000, 1000);
+  };
+  save("a\n1\n");
+  // Only what is learnt from a file that has been still for a while is kept.
+  await sleep(2100);
+  expect(await (await world.run("FROM {files}.changing")).rows()).toEqual([{ a: 1n }]);
+  save("b\nx\n");
+  expect(await (await world.run("FROM {files}.changing")).rows()).toEqual([{ b: "x" }]);
 });

@@ -4,7 +4,7 @@ import setUp from "../support/global-setup.js";
 import { conformance } from "./conformance.js";
 import { generate } from "./data.js";
 
-const SCALES = { tpch: 0.1, tpcds: 0.2 };
+const SCALES = { tpch: 0.1, tpcds: 0.25 };
 const text = { type: "string" };
 const { values } = parseArgs({
   options: { suite: text, scale: text, placements: text, queries: text, verbose: { type: "boolean" } },

@@ -6,6 +6,7 @@ import type { DescribeRequest, SourceTable, TableName } from "../connector.js";
 import { type CsvDialect, csvArguments, pinnedTypes, sniffCsv } from "./csv.js";
 import { partitionColumns, partitionsOn } from "./hive-partitions.js";
 import { type Entry, type Format, formatOf } from "./layout.js";
+import { Readings } from "./readings.js";
 import { readNotes, type TableNotes } from "./table-notes.js";
 
 const GUESSED_CELL_BYTES = 8;
@@ -52,6 +53,8 @@ interface Reading {
   readonly csv?: CsvDialect;
   readonly rows?: number;
 }
+
+const readings = new Readings<Reading>();
 
 async function readCsv(
   paths: readonly string[],
@@ -113,7 +116,8 @@ export async function describeFiles(
   const paths = entry.isFolder ? files.map((file) => join(entry.path, file)) : files;
   const noted = (field: Field): Field => notes?.columns.find((each) => each.name === field.name) ?? field;
   const partitions = entry.isFolder ? partitionColumns(files).map(noted) : [];
-  const bytes = (await Promise.all(paths.map((path) => stat(path)))).reduce((sum, { size }) => sum + size, 0);
+  const stats = await Promise.all(paths.map((path) => stat(path)));
+  const bytes = stats.reduce((sum, { size }) => sum + size, 0);
   const table = {
     name,
     label,
@@ -145,9 +149,11 @@ export async function describeFiles(
   const reading =
     notes && files.length === 0
       ? emptyReading(notes)
-      : isDelimited
-        ? await readCsv(paths, format === "tsv", hive, partitions, request)
-        : await readFiles(format, paths, hive, request);
+      : await readings.of(JSON.stringify([paths, hive, [...request.textColumns]]), stats, () =>
+          isDelimited
+            ? readCsv(paths, format === "tsv", hive, partitions, request)
+            : readFiles(format, paths, hive, request),
+        );
   // DuckDB adds partition columns in alphabetical order, and takes folders above the table for partitions too.
   const outside = partitions.length > 0 ? partitionsOn(dirname(join(entry.path, "."))).map(([key]) => key) : [];
   const order = [

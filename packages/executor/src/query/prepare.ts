@@ -50,9 +50,18 @@ export function queryOver(parts: readonly string[], items: string, where: string
   return (at(parseScript(sql, undefined, [parts.join(".").toLowerCase()]), 0) as QueryStatement).query;
 }
 
+/** A view is parsed again for each query that reads it, so DuckDB's answers for short texts are kept. */
+const serialized = new Map<string, string>();
+const [MOST_KEPT, LONGEST_KEPT] = [500, 50_000];
+
 export async function parseRendered(rendered: RenderedQuery, run: StatementRun): Promise<Ast.ParsedQuery> {
-  const rows = await run.duck.rows(`SELECT CAST(json_serialize_sql(${quoteString(rendered.sql)}) AS VARCHAR)`);
-  return parseQuery(rendered, String(rows[0]?.[0]));
+  const { sql } = rendered;
+  const json =
+    serialized.get(sql) ??
+    String((await run.duck.rows(`SELECT CAST(json_serialize_sql(${quoteString(sql)}) AS VARCHAR)`))[0]?.[0]);
+  if (serialized.size >= MOST_KEPT) serialized.clear();
+  if (json.length <= LONGEST_KEPT) serialized.set(sql, json);
+  return parseQuery(rendered, json);
 }
 
 export function viewName(view: CreateViewStatement): string {
