@@ -216,6 +216,16 @@ const CASES = [
     { "SELECT id FROM $t a WHERE big NOT IN (SELECT k FROM $t b WHERE b.id = a.id)": ["2"] },
   ],
   [
+    "IN stays unknown for a number too large for its subquery",
+    ALL,
+    "s smallint, big bigint",
+    `(NULL,9223372036854775807),(NULL,7),${Array.from({ length: 40 }, (_, s) => `(${s},7)`)}`,
+    {
+      "SELECT big IN (SELECT s FROM $t) FROM $t WHERE s IS NULL": [null, "true"],
+      "SELECT count(big IN (SELECT s + 1 FROM $t)) FROM $t": ["41"],
+    },
+  ],
+  [
     "a truncated NULL is not unequal to anything",
     ALL,
     "d date",

@@ -68,6 +68,12 @@ function sortKey(row) {
   );
 }
 
+/** Orders rows whose floats agree to the digits of their sort keys. */
+function byNumbers(a, b) {
+  const index = a.findIndex((value, column) => !isClose(value, b[column]));
+  return index < 0 ? 0 : a[index] - b[index];
+}
+
 /** Undefined if the rows are the same; else the first difference, in words. */
 export function difference(actual, expected, { ordered = false } = {}) {
   if (actual.length !== expected.length) return `${actual.length} rows instead of ${expected.length}`;
@@ -76,7 +82,7 @@ export function difference(actual, expected, { ordered = false } = {}) {
       ? rows
       : rows
           .map((row) => [sortKey(row), row])
-          .sort(([a], [b]) => (a < b ? -1 : a > b ? 1 : 0))
+          .sort(([a, x], [b, y]) => (a < b ? -1 : a > b ? 1 : byNumbers(x, y)))
           .map(([, row]) => row);
   const [got, wanted] = [arrange(actual), arrange(expected)];
   const index = got.findIndex(

@@ -66,10 +66,15 @@ function lengthCheck(term: Term): string | undefined {
     : giveUpUnless(`CHAR_LENGTH(${term}) <= ${SORTED_CHARACTERS}`);
 }
 
-/** Looking up a number that an index's column cannot hold, MariaDB misses the NULLs that make NOT IN unknown. */
+/**
+ * Looking up a number that a column cannot hold, MariaDB misses the NULLs that make NOT IN unknown.
+ * That goes for the temporary table that it makes of a subquery too, so the values are widened.
+ */
 function againstSubquery([operand, value]: readonly [Term, Term], _: boolean, { filtering }: CallSite): string[] {
-  const hidesIndex = !filtering && isExactNumber(value.type) && !holdsEveryValue(value.type, operand.type);
-  return [operand.sql, hidesIndex ? `(${value} + 0)` : value.sql];
+  const mayNotHold = !filtering && isExactNumber(value.type) && isExactNumber(operand.type);
+  const scale = Math.max(scaleOf(operand.type), scaleOf(value.type));
+  const isSafe = !mayNotHold || (value.facts.stored !== undefined && holdsEveryValue(value.type, operand.type));
+  return [operand.sql, isSafe || value.facts.neverNull ? value.sql : `CAST(${value} AS DECIMAL(65,${scale}))`];
 }
 
 const functions = merge(

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -6,6 +7,7 @@ import { type Database, duckdb } from "./bindings.js";
 import { DuckConnection } from "./connection.js";
 
 const NEVER = new AbortController().signal;
+setMaxListeners(0, NEVER);
 
 /** Folders of engines that are still open, removed at exit in case nobody closes them. */
 const spillFolders = new Set<string>();
