@@ -1,0 +1,84 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
+import { CACHE, pythonWith } from "../../test/support/python.js";
+
+const PACKAGES = {
+  DuckDB: ["duckdb==1.5.5", "duckdb-extension-postgres-scanner==1.5.5", "duckdb-extension-mysql-scanner==1.5.5"],
+  Spark: ["pyspark==4.0.1"],
+  ConnectorX: ["connectorx==0.4.4", "pyarrow"],
+};
+const JDBC_DRIVERS = ["org.postgresql:postgresql:42.7.7", "com.mysql:mysql-connector-j:8.0.33"];
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+
+function jdbcJars() {
+  const folder = join(CACHE, "jdbc");
+  return JDBC_DRIVERS.map((artifact) => {
+    const jar = join(folder, `${artifact.split(":").slice(1).join("-")}.jar`);
+    if (!existsSync(jar))
+      spawnSync("mvn", ["-q", "dependency:copy", `-Dartifact=${artifact}`, `-DoutputDirectory=${folder}`]);
+    if (!existsSync(jar)) throw new Error(`Maven could not fetch ${artifact}`);
+    return jar;
+  });
+}
+
+/** The peak resident memory of a process and its living descendants, on Linux. */
+function peakMegabytes(pid) {
+  if (!existsSync(`/proc/${pid}/status`)) return Number.NaN;
+  const own = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1] ?? 0) / 1024;
+  const children = readdirSync(`/proc/${pid}/task`).flatMap((task) =>
+    readFileSync(`/proc/${pid}/task/${task}/children`, "utf8").split(" ").filter(Boolean),
+  );
+  return children.reduce((sum, child) => sum + peakMegabytes(child), own);
+}
+
+/** Starts Braid or a peer over the world's systems. `urls` replaces some of their addresses. Throws if it cannot run. */
+export async function startContender(name, world, { views = {}, urls = {} } = {}) {
+  const python = name === "Braid" ? undefined : pythonWith(name.toLowerCase(), PACKAGES[name]);
+  if (name !== "Braid" && !python) throw new Error("its packages could not be installed");
+  const keys = ["pg", "my", "lite", "files"];
+  const byKey = (pick) => Object.fromEntries(keys.map((key) => [key, pick(key)]));
+  const systems = byKey((key) => urls[key] ?? world[key].url);
+  const setup = python
+    ? { systems, views, cores: availableParallelism(), jars: name === "Spark" ? jdbcJars() : [] }
+    : {
+        views,
+        prefixes: byKey((key) => world[key].prefix),
+        config: { systems: Object.fromEntries(keys.map((key) => [world[key].system, { url: systems[key] }])) },
+      };
+  const child = spawn(python ?? process.execPath, python ? [here("peer.py"), name] : [here("braid.js")], {
+    stdio: ["pipe", "pipe", "ignore"],
+    cwd: world.folder,
+    env: { ...process.env, SPARK_LOCAL_IP: "127.0.0.1" },
+  });
+  const exited = once(child, "exit");
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  const ask = async (request) => {
+    child.stdin.write(`${JSON.stringify(request)}\n`);
+    const reply = JSON.parse((await lines.next()).value ?? '{"error": "its process ended"}');
+    if (reply.error) throw new Error(reply.error);
+    return reply;
+  };
+  const stop = () => child.stdin.end() && exited;
+  await ask({ action: "open", ...setup }).catch((error) => stop().then(() => Promise.reject(error)));
+  return { ask, stop, megabytes: () => peakMegabytes(child.pid) };
+}
+
+/** Runs `work` with a contender. A peer that cannot run gives its reason; Braid's failure is the benchmark's. */
+export async function withContender(name, world, setup, work) {
+  let contender;
+  try {
+    contender = await startContender(name, world, setup);
+    return await work(contender);
+  } catch (error) {
+    if (name === "Braid") throw error;
+    return { failure: `${name} could not run: ${error.message}` };
+  } finally {
+    await contender?.stop();
+  }
+}

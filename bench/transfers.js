@@ -1,0 +1,67 @@
+// Whole tables into Arrow beside ConnectorX, and from one system to another beside DuckDB's scanners.
+import { join } from "node:path";
+import { check, median } from "./measure.js";
+import { withContender } from "./peers/contenders.js";
+
+const NAMES = { pg: "Postgres", my: "MariaDB", lite: "SQLite" };
+
+function timed(name, world, rounds, request, rows) {
+  return withContender(name, world, {}, async ({ ask }) => {
+    const times = [];
+    for (let round = 0; round <= rounds; round++) {
+      const reply = await ask(await request(round));
+      check(Number(reply.rows[0][0]) === rows, "the row count");
+      times.push(reply.seconds);
+    }
+    return { seconds: median(times.slice(1)) };
+  });
+}
+
+function compared(work, own, name, peer) {
+  const figure = `${own.seconds.toFixed(2)} s`;
+  return {
+    work,
+    figure,
+    against: peer.failure ?? `${peer.seconds.toFixed(2)} s for ${name}`,
+    ratio: own.seconds / peer.seconds,
+  };
+}
+
+export async function* transfers(world, { data, rounds, peers }) {
+  const rows = Number((await world.reference.text("SELECT count(*) FROM lineitem"))[0][0]);
+  for (const [system, name] of peers.includes("ConnectorX") ? Object.entries(NAMES) : []) {
+    const read = (who) =>
+      timed(who, world, rounds, () => ({ action: "read", system, table: "lineitem", key: "l_orderkey" }), rows);
+    yield compared(
+      `lineitem ${data.scale}, ${name} to Arrow`,
+      await read("Braid"),
+      "ConnectorX",
+      await read("ConnectorX"),
+    );
+  }
+  if (!peers.includes("DuckDB")) return;
+  await world.my.run("CREATE TABLE copied AS SELECT * FROM lineitem WHERE false");
+  const copies = {
+    Parquet: [
+      (round) => `INSERT INTO {files}.copied${round} FROM {pg}.lineitem`,
+      (round) => `COPY pg.lineitem TO '${join(world.folder, `copied${round}.parquet`)}'`,
+    ],
+    MariaDB: [() => "INSERT INTO {my}.copied FROM {pg}.lineitem", () => "INSERT INTO my.copied FROM pg.lineitem"],
+  };
+  for (const [target, [own, theirs]] of Object.entries(copies)) {
+    const copy = (who, sql) =>
+      timed(
+        who,
+        world,
+        rounds,
+        (round) => world.my.run("TRUNCATE copied").then(() => ({ action: "query", sql: world.sql(sql(round)) })),
+        rows,
+      );
+    yield compared(
+      `lineitem ${data.scale}, Postgres to ${target}`,
+      await copy("Braid", own),
+      "DuckDB",
+      await copy("DuckDB", theirs),
+    );
+  }
+}
