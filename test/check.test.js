@@ -15,7 +15,7 @@ test.each([...databases(), ...teradata()])("every rule of %s has a probe, and ho
 
 test("a rule that differs on a server is reported, and can be turned off", async () => {
   await world.pg.run(
-    `CREATE FUNCTION public.abs(numeric) RETURNS numeric LANGUAGE sql AS 'SELECT $1'; ALTER DATABASE ${world.name} SET search_path = public, pg_catalog; CREATE TABLE t AS SELECT -1.5::numeric(3,1) AS d`,
+    `CREATE FUNCTION public.abs(numeric) RETURNS numeric LANGUAGE sql AS 'SELECT $1'; ALTER DATABASE ${world.name} SET search_path = public, pg_catalog; CREATE TABLE t AS SELECT (-1.5)::numeric(3,1) AS d`,
   );
   const { stdout, code } = await check("Postgres.test");
   expect([code, stdout]).toEqual([
