@@ -7,6 +7,7 @@ export * from "./fragments/splitting.js";
 export type { LocalEngine } from "./local-engine.js";
 export { isMovable } from "./plan/analysis.js";
 export * from "./plan/expr.js";
+export { DATE_PARTS } from "./plan/functions.js";
 export { originOf } from "./plan/origin.js";
 export * from "./plan/plan.js";
 export * from "./plan/table.js";

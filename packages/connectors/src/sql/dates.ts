@@ -1,22 +1,19 @@
 import { TYPES } from "@braid/parser";
-import { type CallSite, DATE, INTERVAL, MOMENTS, rule, SIGNED, TEXT, Term, type Translations } from "@braid/planner";
+import {
+  type CallSite,
+  DATE,
+  DATE_PARTS,
+  INTERVAL,
+  MOMENTS,
+  rule,
+  SIGNED,
+  TEXT,
+  Term,
+  type Translations,
+} from "@braid/planner";
 import { type Interval, parseInterval } from "../columns/calendar.js";
 
-const PARTS = [
-  "year",
-  "quarter",
-  "month",
-  "week",
-  "day",
-  "dayofweek",
-  "isodow",
-  "dayofyear",
-  "hour",
-  "minute",
-  "second",
-] as const;
-
-export type DatePart = (typeof PARTS)[number];
+export type DatePart = (typeof DATE_PARTS)[number];
 
 const PART_SPELLINGS: Readonly<Record<string, DatePart>> = { dow: "dayofweek", weekday: "dayofweek", doy: "dayofyear" };
 
@@ -36,7 +33,7 @@ export interface Calendar {
 function partNamed(term: Term): DatePart | undefined {
   const name = term.constant?.toLowerCase().replace(/s$/, "") ?? "";
   return (
-    PARTS.find((part) => part === name) ?? (Object.hasOwn(PART_SPELLINGS, name) ? PART_SPELLINGS[name] : undefined)
+    DATE_PARTS.find((part) => part === name) ?? (Object.hasOwn(PART_SPELLINGS, name) ? PART_SPELLINGS[name] : undefined)
   );
 }
 

@@ -1,3 +1,4 @@
+import type { Connector } from "@braid/connectors";
 import {
   at,
   BraidError,
@@ -19,8 +20,7 @@ import type { StatementRun } from "../statement-run.js";
 type Show = Extract<Statement, { readonly kind: "show" }>;
 
 /** The databases that a name stands for: one, or all of a system's. */
-async function databasesIn(parts: readonly string[], run: StatementRun): Promise<string[]> {
-  const { connector } = await openSystem(parts.slice(0, 2).join("."), run);
+async function databasesIn(connector: Connector, parts: readonly string[], run: StatementRun): Promise<string[]> {
   const all = await connector.listDatabases(run.signal);
   const wanted = parts[2];
   if (wanted === undefined) return all;
@@ -37,7 +37,7 @@ async function contents(what: Show["what"], parts: readonly string[], run: State
   const { connector } = await openSystem(parts.slice(0, 2).join("."), run);
   const rows: string[][] = [];
   const full = (...names: string[]): string => dottedName(["UDC", ...connector.system.split("."), ...names]);
-  for (const database of await databasesIn(parts, run)) {
+  for (const database of await databasesIn(connector, parts, run)) {
     if (what === "DATABASES") rows.push([database, full(database)]);
     else
       for (const table of await connector.listTables(database, run.signal)) rows.push([table, full(database, table)]);

@@ -12,7 +12,13 @@ import {
   predicate,
   type SortKey,
 } from "../plan/expr.js";
-import { AGGREGATE_FUNCTIONS, FIELD_NAMING_FUNCTIONS, SYNONYMS, UNMODELLED_FUNCTIONS } from "../plan/functions.js";
+import {
+  AGGREGATE_FUNCTIONS,
+  DATE_PARTS,
+  FIELD_NAMING_FUNCTIONS,
+  SYNONYMS,
+  UNMODELLED_FUNCTIONS,
+} from "../plan/functions.js";
 import { NotModelled, type Scope } from "./scope.js";
 import { askType, coerceArguments, coerceForComparison, commonType } from "./typing.js";
 
@@ -25,19 +31,6 @@ const NEGATED: Readonly<Record<string, string>> = {
   not_like_escape: "like_escape",
   not_ilike_escape: "ilike_escape",
 };
-const DATE_PARTS = [
-  "year",
-  "quarter",
-  "month",
-  "week",
-  "day",
-  "dayofweek",
-  "isodow",
-  "dayofyear",
-  "hour",
-  "minute",
-  "second",
-];
 
 export async function inOrder<T, R>(items: readonly T[], map: (item: T, index: number) => Promise<R>): Promise<R[]> {
   const results: R[] = [];

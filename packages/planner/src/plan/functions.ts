@@ -75,3 +75,18 @@ export const INFALLIBLE_FUNCTIONS: ReadonlySet<string> = new Set([
   "is null",
   "is not null",
 ]);
+
+/** Parts of a date or timestamp that have a function of the same name. */
+export const DATE_PARTS = [
+  "year",
+  "quarter",
+  "month",
+  "week",
+  "day",
+  "dayofweek",
+  "isodow",
+  "dayofyear",
+  "hour",
+  "minute",
+  "second",
+] as const;
