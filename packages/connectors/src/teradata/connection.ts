@@ -10,7 +10,7 @@ import { retrying } from "../sql/retry.js";
 import { WorkerClient, WorkerError } from "../sql/worker-client.js";
 import type { Reply } from "../sql/worker-replies.js";
 import { teradataDialect } from "./dialect.js";
-import { isTransient } from "./errors.js";
+import { isRefusal, isTransient } from "./errors.js";
 import { queryBandSql, type TeradataUrl } from "./logon.js";
 import type { Request } from "./messages.js";
 import { boundValue } from "./types.js";
@@ -70,7 +70,7 @@ export class TeradataConnection implements Connection {
         opened.dialect = teradataDialect(
           await opened.quick("SET SESSION COLLATION ASCII").then(
             () => true,
-            () => false,
+            (error: unknown) => (isRefusal(error) ? false : Promise.reject(error)),
           ),
         );
       return opened;

@@ -58,10 +58,15 @@ function numberOf(error: unknown): number {
   return error instanceof WorkerError ? Number.parseInt(error.code, 10) : Number.NaN;
 }
 
+/** The server answered, with a numbered error. After any other failure the session cannot be trusted. */
+export function isRefusal(error: unknown): boolean {
+  return numberOf(error) > 0;
+}
+
 export function isTransient(error: unknown): boolean {
   return TRANSIENT.includes(numberOf(error));
 }
 
 export function isComputationError(error: unknown): boolean {
-  return numberOf(error) > 0 && !ENVIRONMENT.includes(numberOf(error));
+  return isRefusal(error) && !ENVIRONMENT.includes(numberOf(error));
 }

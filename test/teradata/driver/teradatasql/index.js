@@ -142,7 +142,8 @@ class Connection {
 
   call(message) {
     this.#send(message);
-    Atomics.wait(this.#flag, 0, 0);
+    // The wake-up for an earlier reply, which `callAsync` saw by polling, can arrive during this wait.
+    while (Atomics.load(this.#flag, 0) === 0) Atomics.wait(this.#flag, 0, 0);
     return this.#receive();
   }
 
