@@ -35,6 +35,8 @@ export interface DescribeRequest {
   readonly label: string;
   /** Columns to deliver as text whatever their type, in lower case. */
   readonly textColumns: ReadonlySet<string>;
+  /** What the system has just said of the table's state. An earlier description stands while that stays the same. */
+  readonly signature?: string | undefined;
   readonly host: Host;
   readonly signal: AbortSignal;
 }

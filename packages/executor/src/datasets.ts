@@ -102,12 +102,14 @@ export async function describe(
   location: Location,
   run: StatementRun,
   textColumns: readonly string[] = [],
+  signature?: string,
 ): Promise<SourceTable | undefined> {
   const { address, connector } = location;
   const { label, query } = address;
   const request = {
     label,
     textColumns: new Set(textColumns.map((name) => name.toLowerCase())),
+    signature,
     host: run.host,
     signal: run.signal,
   };
@@ -184,12 +186,13 @@ export async function openDataset(parts: readonly string[], run: StatementRun): 
   return openLocated(await locate(parts, run), run);
 }
 
-async function openLocated(location: Location, run: StatementRun): Promise<Dataset> {
+async function openLocated(location: Location, run: StatementRun, signature?: string): Promise<Dataset> {
   const { options } = location;
   const found = await describe(
     location,
     run,
     options.get("customSchema").map(({ name }) => name),
+    signature,
   );
   if (!found) throw await unknownDataset(location, run);
   reportOddities(location, found, run);
@@ -204,30 +207,46 @@ async function openLocated(location: Location, run: StatementRun): Promise<Datas
   };
 }
 
+async function signaturesOf(
+  connector: Connector,
+  locations: readonly Location[],
+  run: StatementRun,
+): Promise<Map<Location, string | undefined>> {
+  const asked = locations.filter(({ address }) => address.database !== undefined && address.query === undefined);
+  if (!(connector instanceof SqlSystem) || run.plansOnly || asked.length === 0) return new Map();
+  const names = asked.map(({ address: { database = "", table } }) => ({ database, table }));
+  const signatures = await run.track(connector.signatures(names, run.signal));
+  return new Map(asked.map((location, index) => [location, signatures[index] ?? undefined]));
+}
+
+function areTwins(a: Dataset, b: Dataset): boolean {
+  return (
+    datasetKey(a.address.parts) === datasetKey(b.address.parts) &&
+    a.table.name.database === b.table.name.database &&
+    a.table.name.table === b.table.name.table
+  );
+}
+
 /** Opens each dataset once. Systems are asked at the same time, each over one connection. */
 export async function openDatasets(names: readonly Name[], run: StatementRun): Promise<Map<string, Dataset>> {
-  const distinct = new Map(names.toReversed().map((name) => [dottedName(name.parts), name]));
-  const turns = new Map<unknown, Promise<unknown>>();
-  const opened: Dataset[] = [];
-  const open = async (location: Location): Promise<Dataset> => {
-    const dataset = await openLocated(location, run);
-    const { database, table } = dataset.table.name;
-    const twin = opened.find(
-      (each) =>
-        each.connector === dataset.connector &&
-        datasetKey(each.address.parts) === datasetKey(location.address.parts) &&
-        each.table.name.database === database &&
-        each.table.name.table === table,
-    );
-    return twin ?? (opened[opened.push(dataset) - 1] as Dataset);
-  };
-  const entries = [...distinct].toReversed().map(([label, name]) =>
-    pointingAt(name, async () => {
-      const location = await locate(name.parts, run);
-      const opening = (turns.get(location.connector) ?? Promise.resolve()).then(() => open(location));
-      turns.set(location.connector, opening);
-      return [label, await opening] as const;
-    }),
+  const distinct = [...new Map(names.toReversed().map((name) => [dottedName(name.parts), name])).values()].reverse();
+  const located = await Promise.all(
+    distinct.map(async (name) => ({ name, location: await pointingAt(name, () => locate(name.parts, run)) })),
   );
-  return new Map(await Promise.all(entries));
+  const opened = new Map<Name, Dataset>();
+  const openAllOn = async (connector: Connector): Promise<void> => {
+    const own = located.filter(({ location }) => location.connector === connector);
+    const signatures = await signaturesOf(
+      connector,
+      own.map(({ location }) => location),
+      run,
+    );
+    for (const { name, location } of own) {
+      const dataset = await pointingAt(name, () => openLocated(location, run, signatures.get(location)));
+      const twin = [...opened.values()].find((each) => each.connector === connector && areTwins(each, dataset));
+      opened.set(name, twin ?? dataset);
+    }
+  };
+  await Promise.all([...new Set(located.map(({ location }) => location.connector))].map(openAllOn));
+  return new Map(distinct.map((name) => [dottedName(name.parts), opened.get(name) as Dataset]));
 }

@@ -144,5 +144,7 @@ export interface ParsedQuery {
   readonly query: Query;
   /** The one-part names that it reads as tables, in lower case; undefined if they cannot be told. */
   tableNames(): ReadonlySet<string> | undefined;
+  /** Whether all that it reads is views, CTEs or among `datasets`, and so no file or table function. */
+  readsOnly(datasets: ReadonlySet<string>): boolean;
   tableUses(): TableUse[];
 }

@@ -3,6 +3,7 @@ export { type Names, NotModelled, type View } from "./binder/scope.js";
 export { explainTree, localScans } from "./explain.js";
 export type { Fragment } from "./fragments/fragment.js";
 export type { KeySource, Reduction } from "./fragments/key-sources.js";
+export { restrict } from "./fragments/restrict.js";
 export * from "./fragments/splitting.js";
 export type { LocalEngine } from "./local-engine.js";
 export { isMovable } from "./plan/analysis.js";
@@ -13,7 +14,7 @@ export * from "./plan/plan.js";
 export * from "./plan/table.js";
 export { allNodesOf, exprsOf } from "./plan/traverse.js";
 export { type FederatedPlan, planQuery } from "./plan-query.js";
-export { pushDown } from "./rules/push-filters.js";
+
 export { indent } from "./sql/block.js";
 export type * from "./sql/dialect.js";
 export { ALL_SET_OPERATIONS, duckdbDialect, standardLimit } from "./sql/duckdb-dialect.js";

@@ -15,6 +15,21 @@ function where({ database, table }: TableName): string {
   return `WHERE table_schema = ${quoteString(database)} AND table_name = ${quoteString(table)}`;
 }
 
+const COLUMN_FACTS = "ordinal_position column_name column_type collation_name is_nullable column_key column_comment"
+  .split(" ")
+  .map((name) => `CAST(${name} AS BINARY)`)
+  .join(", ");
+
+export function signaturesSql(names: readonly TableName[]): string {
+  const signatures = names.map(
+    (name) => `CONCAT_WS(' ',
+      (SELECT MAX(CONCAT_WS(' ', table_rows, data_length, CRC32(engine))) FROM information_schema.tables ${where(name)}),
+      (SELECT BIT_XOR(CAST(CONV(LEFT(SHA2(CONCAT_WS('|', ${COLUMN_FACTS}), 256), 15), 16, 10) AS UNSIGNED))
+        FROM information_schema.columns ${where(name)}))`,
+  );
+  return `SELECT ${signatures.join(", ")}`;
+}
+
 async function findTable(connection: Connection, name: TableName): Promise<TextRow | undefined> {
   const facts = (each: TableName): Promise<TextRow[]> =>
     connection.query(

@@ -17,6 +17,7 @@ import {
   type Term,
 } from "@braid/planner";
 import { fixedWidthTimestamp } from "../columns/calendar.js";
+import type { SourceTable } from "../connector.js";
 import { parseFloating, signed } from "../sql/numbers.js";
 import { AGGREGATES, FUNCTIONS } from "./functions.js";
 import { type Server, SORTED_CHARACTERS } from "./server.js";
@@ -24,6 +25,7 @@ import { suitsCharacterSet, TEXT_FUNCTIONS } from "./text-functions.js";
 import { giveUpUnless, MOST_DECIMAL_SCALE } from "./types.js";
 
 const SUPPORTED = [...NUMBERS, ...MOMENTS, ...TEXT, ...BOOLEAN, "TIME", "NULL"];
+const MANY_GROUPS = 10_000;
 const ALL_ROWS = 2n ** 64n - 1n;
 
 export function quote(identifier: string): string {
@@ -77,6 +79,14 @@ function againstSubquery([operand, value]: readonly [Term, Term], _: boolean, { 
   return [operand.sql, isSafe || value.facts.neverNull ? value.sql : `CAST(${value} AS DECIMAL(65,${scale}))`];
 }
 
+/** The server would walk the key's secondary index and look each row up, which takes twice as long as scanning and sorting. */
+function groupingHint([key, ...others]: readonly Term[]): string | undefined {
+  const stored = key?.facts.stored;
+  if (!stored || others.length > 0 || !isExactNumber(key.type)) return undefined;
+  const isClustered = (stored.table as SourceTable).primaryKey?.[0] === stored.column.name;
+  return !isClustered && (stored.column.distinct ?? 0) >= MANY_GROUPS ? "SQL_BIG_RESULT" : undefined;
+}
+
 const functions = merge(
   LOGIC,
   comparisons({ operands: (terms) => terms.map((term) => term.sql), plain, notDistinct: (a, b) => `(${a} <=> ${b})` }),
@@ -102,6 +112,7 @@ export function mySqlDialect(server: Server): Dialect {
       frameExclusion: false,
       noTable: "DUAL",
       maxSqlLength: 1 << 20,
+      hashesLists: true,
     },
     functions,
     aggregates: AGGREGATES,
@@ -113,6 +124,7 @@ export function mySqlDialect(server: Server): Dialect {
     literal,
     sortable: (term) => (lengthCheck(term) ? `CASE WHEN ${lengthCheck(term)} THEN ${term} END` : term.sql),
     againstSubquery,
+    groupingHint,
     groupable: (term) => [term.sql, lengthCheck(term)].filter((key) => key !== undefined),
     output: (term) => (isFloat(term.type) ? `(${term} + 0e0)` : term.sql),
     limit: (count, offset) => standardLimit(count ?? ALL_ROWS - offset, offset),

@@ -7,7 +7,7 @@ import type { KeyTables, Writing } from "../sql/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
 import { createTemporaryLike, DRAFT_PREFIX, filledByInserts, longestText, uniqueName } from "../sql/standard-sql.js";
 import { parseServerUrl } from "../urls.js";
-import { DATABASES_SQL, describe, describeQuery, tablesSql } from "./catalog.js";
+import { DATABASES_SQL, describe, describeQuery, signaturesSql, tablesSql } from "./catalog.js";
 import { MySqlConnection } from "./connection.js";
 import { mySqlDialect } from "./dialect.js";
 import { serverOf } from "./server.js";
@@ -64,10 +64,12 @@ const KEY_TABLES: KeyTables = {
   longestList: 20_000,
   plan: (name, type, values, dialect) => {
     const longest = longestText(type, values);
+    // Keys that differ can still be equal under a collation.
+    const index = type.id === "VARCHAR" ? "KEY" : "PRIMARY KEY";
     const column = type.id === "VARCHAR" ? `varchar(${longest}) CHARACTER SET utf8mb4` : declare({ type });
     return longest > LONGEST_INDEXED_TEXT
       ? undefined
-      : filledByInserts(name, `CREATE TEMPORARY TABLE ${name} (k ${column}, KEY (k))`, { type, values, dialect });
+      : filledByInserts(name, `CREATE TEMPORARY TABLE ${name} (k ${column}, ${index} (k))`, { type, values, dialect });
   },
 };
 
@@ -102,6 +104,7 @@ export function open(settings: SystemSettings): Connector {
     tablesSql,
     describe,
     describeQuery,
+    signaturesSql,
     shareSnapshot: async (connections) => {
       await Promise.all(
         connections.map((connection) => connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")),

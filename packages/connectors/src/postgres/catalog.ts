@@ -46,6 +46,22 @@ export const PREPARE_DESCRIBE = `PREPARE braid_describe(name[], text) AS
   WHERE c.relname = ANY ($1) AND lower(n.nspname::text COLLATE "default") = lower($2) AND c.relkind IN ${RELATION_KINDS}
   ORDER BY c.oid, a.attnum`;
 
+export const PREPARE_SIGNATURES = `PREPARE braid_signatures(name[], name[]) AS
+  SELECT (SELECT concat_ws(' ', c.oid, c.reltuples, (SELECT pg_relation_size(c.oid) WHERE c.relkind IN ('r', 'm')),
+      pg_stat_get_analyze_count(c.oid) + pg_stat_get_autoanalyze_count(c.oid),
+      (SELECT max(indexrelid) FROM pg_index WHERE indrelid = c.oid AND indisprimary),
+      (SELECT string_agg(concat_ws(' ', attnum, quote_ident(attname), atttypid, atttypmod, attnotnull, attcollation), ' ')
+        FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0))
+    FROM pg_class c
+    WHERE c.relname = wanted.name AND c.relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = wanted.schema))
+  FROM unnest($1, $2) WITH ORDINALITY AS wanted(schema, name, place) ORDER BY place`;
+
+export function signaturesSql(names: readonly TableName[]): string {
+  const list = (part: keyof TableName): string =>
+    `ARRAY[${names.map((name) => textLiteral(name[part])).join(", ")}]::name[]`;
+  return `SET LOCAL jit = off; EXECUTE braid_signatures(${list("database")}, ${list("table")})`;
+}
+
 export interface PostgresTable extends CatalogTable {
   /** An ordinary table, whose rows can be split by where they are stored. */
   readonly isHeap: boolean;

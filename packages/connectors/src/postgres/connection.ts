@@ -3,7 +3,7 @@ import type { Dialect } from "@braid/planner";
 import pg from "pg";
 import type { LoadedColumn, Rows } from "../connector.js";
 import type { Connection, ConnectRequest, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
-import { PREPARE_DESCRIBE } from "./catalog.js";
+import { PREPARE_DESCRIBE, PREPARE_SIGNATURES } from "./catalog.js";
 import { copyIn } from "./copy-in.js";
 import { copyOut } from "./copy-out.js";
 import { postgresDialect } from "./dialect.js";
@@ -12,7 +12,7 @@ const CANCEL_REQUEST = 80_877_102;
 const CANCEL_TIMEOUT_MS = 2000;
 
 const SESSION_SETUP = `SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET client_encoding = 'UTF8'; SET extra_float_digits = 3;
-  SET standard_conforming_strings = on; ${PREPARE_DESCRIBE};
+  SET standard_conforming_strings = on; ${PREPARE_DESCRIBE}; ${PREPARE_SIGNATURES};
   SELECT current_setting('server_version_num'), current_setting('server_encoding'), datcollate, to_jsonb(d) ->> 'datlocprovider'
   FROM pg_database d WHERE datname = current_database()`;
 

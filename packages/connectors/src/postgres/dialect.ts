@@ -127,6 +127,7 @@ export function postgresDialect({ version, encoding, sortsBytewise }: Server): D
       frameExclusion: version >= 110_000,
       noTable: undefined,
       maxSqlLength: 64 << 20,
+      hashesLists: version >= 140_000,
     },
     functions: merge(LOGIC, ARRAY_LISTS, compare, FUNCTIONS, textFunctions(encoding === "UTF8")),
     aggregates: aggregates(sortable),
@@ -137,6 +138,7 @@ export function postgresDialect({ version, encoding, sortsBytewise }: Server): D
     againstSubquery: operands,
     groupable: (term) => [term.sql],
     output: (term) => (term.facts.literal || term.type.id === "DECIMAL" ? term.sql : castTo(term.sql, term.type)),
+    among: (subject, list) => `(${subject} = ANY ('{${list}}'::${TYPE_NAMES[subject.type.id]}[]))`,
     limit: standardLimit,
     giveUpUnless: (condition) => `1 / CAST(${condition} AS integer) = 1`,
   };

@@ -11,6 +11,7 @@ import {
   describeQuery,
   PAGE_BYTES,
   type PostgresTable,
+  signaturesSql,
   tablesSql,
   textLiteral,
 } from "./catalog.js";
@@ -80,6 +81,7 @@ export function open(settings: SystemSettings): Connector {
     tablesSql,
     describe,
     describeQuery,
+    signaturesSql,
     shareSnapshot,
     physicalSlices,
     hashBucket: (columns, count) => `(hashtext(CAST(ROW(${columns.join(", ")}) AS text)) & 2147483647) % ${count}`,

@@ -1,5 +1,5 @@
 import type { Field, SqlType } from "@braid/parser";
-import type { Dialect, FetchedColumn, StoredColumn } from "@braid/planner";
+import type { Dialect, FetchedColumn, Scan, Slice, StoredColumn } from "@braid/planner";
 import type { BatchSink } from "../columns/batch.js";
 import type {
   Capability,
@@ -21,6 +21,8 @@ export type TextRow = readonly (string | null)[];
 export interface StreamRequest {
   readonly sql: string;
   readonly columns: readonly FetchedColumn[];
+  /** Set if the query is no more than this. */
+  readonly scan?: Scan | undefined;
   readonly batchRows: number;
   readonly transfer?: Transfer;
   readonly accessLock?: boolean;
@@ -59,8 +61,7 @@ export interface Connection {
 
 export type CatalogTable = Omit<SourceTable, "label" | "remote" | "sql">;
 
-/** A condition on a table, given its alias. */
-export type Slice = (alias: string) => string;
+export type { Slice };
 
 export interface ConnectRequest {
   readonly logon: Logon;
@@ -95,6 +96,8 @@ export interface Driver {
   readonly defaultDatabaseSql: string;
   tablesSql(database: string): string;
   describe(connection: Connection, name: TableName, request: CatalogRequest): Promise<CatalogTable | undefined>;
+  /** One query with a cell for each table, in order, that changes whenever `describe` would say something else. */
+  signaturesSql?(names: readonly TableName[]): string;
   describeQuery(connection: Connection, sql: string, request: CatalogRequest): Promise<DescribedQuery>;
 
   /** Whether a read goes by a protocol that takes the whole query as one job. */
@@ -152,10 +155,10 @@ export interface Writing {
 
 /** Slices between rising bounds on one expression, open at both ends so that no row falls outside them. */
 export function slicesBetween(position: string, bounds: readonly string[]): Slice[] {
-  return [undefined, ...bounds].map((from, index) => (alias) => {
+  return [undefined, ...bounds].map((from, index) => {
     const to = bounds[index];
-    return [from && `${alias}.${position} >= ${from}`, to && `${alias}.${position} < ${to}`]
-      .filter(Boolean)
-      .join(" AND ");
+    const condition = (alias: string): string =>
+      [from && `${alias}.${position} >= ${from}`, to && `${alias}.${position} < ${to}`].filter(Boolean).join(" AND ");
+    return Object.assign(condition, { bounds: [from, to] as const });
   });
 }

@@ -22,7 +22,7 @@ import { writeTable } from "./write-table.js";
 export interface ReadRequest {
   /** One a connection. They run at once. */
   readonly partitions: readonly StreamRequest[];
-  /** Made on each connection, which is then not used again. */
+  /** Made on each connection, and dropped afterwards. */
   readonly keyTables?: readonly KeyTable[];
   readonly native?: boolean;
   readonly signal: AbortSignal;
@@ -35,8 +35,6 @@ interface Use {
   readonly signal: AbortSignal;
   readonly count?: number;
   readonly forWriting?: boolean;
-  /** The work changes the session, so its connections are closed afterwards. */
-  readonly disposable?: boolean;
   /** The work is SQL that a user wrote, so it gets a new session with the server's own settings. */
   readonly native?: boolean | undefined;
   /** The work can be done again if a kept connection turns out to have been cut. */
@@ -54,6 +52,15 @@ function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal, discard: (la
   });
 }
 
+async function dropKeyTables(connection: Connection, keyTables: readonly KeyTable[]): Promise<void> {
+  try {
+    for (const { table } of keyTables) await connection.execute(`DROP TABLE ${table}`);
+  } catch {
+    // They go with the session.
+    await connection.close();
+  }
+}
+
 export function qualifiedName({ database, table }: TableName, dialect: Dialect): string {
   return `${dialect.quote(database)}.${dialect.quote(table)}`;
 }
@@ -63,6 +70,7 @@ export class SqlSystem implements Connector {
   readonly system: string;
   readonly capabilities: readonly Capability[];
   private readonly pool = new Pool((forWriting) => this.connect(forWriting, false));
+  private readonly descriptions = new Map<string, { readonly signature: string; readonly table: SourceTable }>();
   private remote: Remote | undefined;
   private assumed: Remote | undefined;
   private logon: Promise<Logon> | undefined;
@@ -86,10 +94,24 @@ export class SqlSystem implements Connector {
     return exact === undefined ? [] : this.names(this.driver.tablesSql(exact), signal);
   }
 
-  describe(name: WantedName, request: CatalogRequest): Promise<SourceTable | undefined> {
-    return this.use({ signal: request.signal, repeatable: true }, (connection) =>
+  /** A signature for each table, or none if the system has no cheap way to tell. It takes one round trip. */
+  async signatures(names: readonly TableName[], signal: AbortSignal): Promise<(string | null)[]> {
+    const sql = this.driver.signaturesSql?.(names);
+    return sql ? (await this.use({ signal, repeatable: true }, (connection) => connection.query(sql))).flat() : [];
+  }
+
+  async describe(name: WantedName, request: CatalogRequest): Promise<SourceTable | undefined> {
+    const { signature, label, textColumns, signal } = request;
+    const key = JSON.stringify([name.database, name.table, label, [...textColumns]]);
+    const known = this.descriptions.get(key);
+    if (signature && known?.signature === signature) return known.table;
+    const table = await this.use({ signal, repeatable: true }, (connection) =>
       this.describeOn(connection, name, request),
     );
+    // The signature is of the name as it was spelled, so it says nothing of a table that was found ignoring case.
+    if (signature && table && table.name.database === name.database && table.name.table === name.table)
+      this.descriptions.set(key, { signature, table });
+    return table;
   }
 
   async describeOn(
@@ -158,20 +180,18 @@ export class SqlSystem implements Connector {
   }
 
   read({ partitions, keyTables = [], native, signal }: ReadRequest): Promise<void> {
-    return this.use(
-      { signal, native, count: partitions.length, disposable: keyTables.length > 0 },
-      async (_, connections) => {
-        await Promise.all(connections.map((connection) => this.prepare(connection, keyTables)));
-        const inTransaction = connections.length > 1 && this.driver.shareSnapshot !== undefined;
-        if (inTransaction) await this.driver.shareSnapshot?.(connections);
-        try {
-          await Promise.all(connections.map((connection, index) => connection.stream(at(partitions, index))));
-        } catch (error) {
-          throw this.driver.isComputationError(error) ? this.gaveUp(error) : error;
-        }
-        if (inTransaction) await Promise.all(connections.map((connection) => connection.end("COMMIT")));
-      },
-    );
+    return this.use({ signal, native, count: partitions.length }, async (_, connections) => {
+      await Promise.all(connections.map((connection) => this.prepare(connection, keyTables)));
+      const inTransaction = connections.length > 1 && this.driver.shareSnapshot !== undefined;
+      if (inTransaction) await this.driver.shareSnapshot?.(connections);
+      try {
+        await Promise.all(connections.map((connection, index) => connection.stream(at(partitions, index))));
+      } catch (error) {
+        throw this.driver.isComputationError(error) ? this.gaveUp(error) : error;
+      }
+      if (inTransaction) await Promise.all(connections.map((connection) => connection.end("COMMIT")));
+      await Promise.all(connections.map((connection) => dropKeyTables(connection, keyTables)));
+    });
   }
 
   write(request: WriteRequest): Promise<number> {
@@ -208,9 +228,7 @@ export class SqlSystem implements Connector {
       for (const attempt of attempts) if (attempt.status === "rejected") throw attempt.reason;
       signal.throwIfAborted();
       const result = await unlessAborted(work(at(connections, 0), connections), signal, () => undefined);
-      await (use.disposable || use.native
-        ? closeAll()
-        : Promise.all(connections.map((connection) => this.pool.release(connection))));
+      await (use.native ? closeAll() : Promise.all(connections.map((connection) => this.pool.release(connection))));
       return result;
     } catch (error) {
       const wasCut = leases.some(({ connection, reused }) => reused && !connection.isAlive);

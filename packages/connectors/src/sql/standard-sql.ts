@@ -6,7 +6,7 @@ import type { KeyTable } from "./driver.js";
 /** What several drivers spell alike. */
 
 export const DRAFT_PREFIX = "braid_staging_";
-const KEYS_PER_INSERT = 5000;
+const INSERT_LENGTH = 250_000;
 
 export function uniqueName(prefix: string): string {
   return prefix + randomBytes(8).toString("hex");
@@ -43,8 +43,9 @@ export function filledByInserts(
   const constants = values.map((value) => dialect.literal(literal(type, value)));
   if (constants.includes(undefined)) return undefined;
   const inserts: string[] = [];
-  for (let start = 0; start < constants.length; start += KEYS_PER_INSERT)
-    inserts.push(`INSERT INTO ${table} VALUES (${constants.slice(start, start + KEYS_PER_INSERT).join("), (")})`);
+  const step = Math.ceil(INSERT_LENGTH / constants.reduce((most, each = "") => Math.max(most, each.length + 3), 1));
+  for (let start = 0; start < constants.length; start += step)
+    inserts.push(`INSERT INTO ${table} VALUES (${constants.slice(start, start + step).join("),(")})`);
   return {
     table,
     create: async (connection) => {

@@ -23,6 +23,11 @@ class MisfitIn extends Error {
   }
 }
 
+/** Notes which column a decoder's complaint is about. */
+export function inColumn(error: unknown, column: number): unknown {
+  return error instanceof Misfit ? new MisfitIn(error.message, column) : error;
+}
+
 export function failureReply(error: unknown): Reply {
   const { message, code = "" } = error as Error & { code?: string };
   return { error: { message, code: String(code), misfitColumn: error instanceof MisfitIn ? error.column : undefined } };
@@ -61,7 +66,7 @@ export function* batchReplies<Cell>(
       if (builder.isFull) yield { batch: builder.finish() };
     }
   } catch (error) {
-    throw error instanceof Misfit ? new MisfitIn(error.message, column) : error;
+    throw inColumn(error, column);
   }
   return builder.length > 0 ? { batch: builder.finish(), done: true } : { done: true };
 }

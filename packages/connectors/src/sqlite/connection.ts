@@ -1,16 +1,28 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
 import { quoteIdentifier } from "@braid/parser";
-import type { LoadedColumn, Rows } from "../connector.js";
+import type { LoadedColumn, Rows, SourceTable } from "../connector.js";
 import type { Connection, ConnectRequest, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
 import { WorkerClient } from "../sql/worker-client.js";
 import type { Reply } from "../sql/worker-replies.js";
 import { sqliteDialect } from "./dialect.js";
-import type { Request } from "./messages.js";
+import type { Request, TableScan } from "./messages.js";
 import { storedValue } from "./types.js";
 
 export function insertInto(table: string, columns: string): string {
   return `INSERT OR ABORT INTO ${table} (${columns})`;
+}
+
+function tableScan({ scan, columns }: StreamRequest): TableScan | undefined {
+  const bounds = scan?.slice ? scan.slice.bounds : [];
+  const stored = columns.flatMap(({ origin }) => origin?.column ?? []);
+  if (!scan || !bounds || stored.length === 0 || stored.length < columns.length) return undefined;
+  const [from, to] = bounds.map((bound) => (bound === undefined ? undefined : BigInt(bound)));
+  return {
+    table: (scan.table as SourceTable).name.table,
+    columns: stored.map(({ name, nativeType }) => ({ name, isPadded: nativeType === "char" })),
+    rowIds: [from, to],
+  };
 }
 
 export class SqliteConnection implements Connection {
@@ -81,7 +93,13 @@ export class SqliteConnection implements Connection {
   stream(request: StreamRequest): Promise<void> {
     const columns = request.columns.map(({ type, origin }) => ({ type, asStored: origin !== undefined }));
     return this.client.stream(
-      this.client.send({ kind: "stream", sql: request.sql, columns, batchRows: request.batchRows }),
+      this.client.send({
+        kind: "stream",
+        sql: request.sql,
+        columns,
+        batchRows: request.batchRows,
+        scan: tableScan(request),
+      }),
       request,
     );
   }

@@ -1,3 +1,4 @@
+import { openSync } from "node:fs";
 import { at } from "@braid/parser";
 import Database from "better-sqlite3";
 import { cellReader } from "../columns/values.js";
@@ -5,12 +6,15 @@ import { batchReplies, cellText, failureReply, type Reply } from "../sql/worker-
 import { type Cell, cellWriter } from "./cells.js";
 import { registerHelpers } from "./helpers.js";
 import type { Request } from "./messages.js";
+import { scanTable } from "./table-scan.js";
 
 /** One SQLite session, in a process of its own: `better-sqlite3` blocks, and only a process can be stopped mid-query. */
 
 const BUSY_TIMEOUT_MS = 30_000;
 
 let database: Database.Database;
+/** Never closed: closing any descriptor of a file drops the locks that the process holds on it. */
+let file: number;
 let batches: Iterator<Reply, Reply> | undefined;
 
 function stream({ sql, columns, batchRows }: Request & { kind: "stream" }): Generator<Reply, Reply> {
@@ -37,13 +41,16 @@ function handle(request: Request): Reply {
   switch (request.kind) {
     case "open":
       database = new Database(request.path, { fileMustExist: !request.create, timeout: BUSY_TIMEOUT_MS });
+      file = openSync(request.path, "r");
       database.defaultSafeIntegers();
       registerHelpers(database);
       return { count: Number(database.pragma("schema_version", { simple: true })) };
     case "run":
       return run(request.sql);
     case "stream":
-      batches = stream(request);
+      batches = request.scan
+        ? scanTable(database, file, request.scan, request, () => stream(request))
+        : stream(request);
       return batches.next().value;
     case "next":
       return batches?.next().value ?? { done: true };

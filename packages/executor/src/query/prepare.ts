@@ -19,6 +19,7 @@ import { exposedFields, uniqueNames } from "@braid/planner";
 import { type Dataset, openDatasets } from "../datasets.js";
 import type { StatementRun } from "../statement-run.js";
 import { checked } from "./check.js";
+import { Recent } from "./recent.js";
 
 /** A query, or a view that it reads. */
 export interface Unit {
@@ -50,17 +51,15 @@ export function queryOver(parts: readonly string[], items: string, where: string
   return (at(parseScript(sql, undefined, [parts.join(".").toLowerCase()]), 0) as QueryStatement).query;
 }
 
-/** A view is parsed again for each query that reads it, so DuckDB's answers for short texts are kept. */
-const serialized = new Map<string, string>();
-const [MOST_KEPT, LONGEST_KEPT] = [500, 50_000];
+/** A view is parsed again for each query that reads it. */
+const serialized = new Recent<string>();
+const boundFields = new Recent<readonly Field[] | undefined>();
 
 export async function parseRendered(rendered: RenderedQuery, run: StatementRun): Promise<Ast.ParsedQuery> {
   const { sql } = rendered;
-  const json =
-    serialized.get(sql) ??
-    String((await run.duck.rows(`SELECT CAST(json_serialize_sql(${quoteString(sql)}) AS VARCHAR)`))[0]?.[0]);
-  if (serialized.size >= MOST_KEPT) serialized.clear();
-  if (json.length <= LONGEST_KEPT) serialized.set(sql, json);
+  const json = await serialized.of(sql, async () =>
+    String((await run.duck.rows(`SELECT CAST(json_serialize_sql(${quoteString(sql)}) AS VARCHAR)`))[0]?.[0]),
+  );
   return parseQuery(rendered, json);
 }
 
@@ -126,14 +125,22 @@ export async function prepareQuery(root: Unit, run: StatementRun): Promise<Prepa
   };
 
   const { duck } = run;
-  await duck.run(
-    `PRAGMA disable_optimizer; ${[...datasets].map(([identifier, dataset]) => standInSql(identifier, dataset)).join(" ")}`,
-  );
-  for (const { view, rendered } of units)
-    if (view) await checked(rendered, viewPrefix(view), known, (sql) => duck.run(sql));
-  const { rendered, parsed } = at(units, units.length - 1);
-  const fields =
-    root.view || !parsed.tableNames() ? undefined : await checked(rendered, "", known, (sql) => duck.fields(sql));
-  await duck.run("PRAGMA enable_optimizer");
+  const standIns = [...datasets].map(([identifier, dataset]) => standInSql(identifier, dataset)).join(" ");
+  const bindAll = async (): Promise<readonly Field[] | undefined> => {
+    await duck.run(`PRAGMA disable_optimizer; ${standIns}`);
+    for (const { view, rendered } of units)
+      if (view) await checked(rendered, viewPrefix(view), known, (sql) => duck.run(sql));
+    const { rendered, parsed } = at(units, units.length - 1);
+    const fields =
+      root.view || !parsed.tableNames() ? undefined : await checked(rendered, "", known, (sql) => duck.fields(sql));
+    await duck.run("PRAGMA enable_optimizer");
+    return fields;
+  };
+  // With nothing else to read, the outcome depends on the text and the datasets' columns alone.
+  const identifierSet = new Set([...datasets.keys()].map((identifier) => identifier.toLowerCase()));
+  const question = [standIns, ...units.map(({ view, rendered }) => (view ? viewPrefix(view) : "") + rendered.sql)];
+  const fields = units.every(({ parsed }) => parsed.readsOnly(identifierSet))
+    ? await boundFields.of(JSON.stringify([run.options().get("TimeZone"), question]), bindAll)
+    : await bindAll();
   return { units, datasets, fields, identifierOf: (label) => identifiers.of(label) };
 }

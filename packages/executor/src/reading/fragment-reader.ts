@@ -73,6 +73,7 @@ export class FragmentReader {
     ).about(fragment, keys);
     const partitions = parts.map((part) => ({
       ...(part === query ? whole : writeQuery(part, dialect, run.isUtc)),
+      scan: part.plan.kind === "scan" ? part.plan : undefined,
       ...this.settings,
       ...meter.counting(sink),
     }));

@@ -3,10 +3,10 @@ import type { Options } from "@braid/catalog";
 import type { KeyTable, SqlSystem } from "@braid/connectors";
 import { at, isInteger, TYPES } from "@braid/parser";
 import {
+  AMONG,
   and,
   type Column,
   call,
-  conjuncts,
   Declined,
   type Dialect,
   type Expr,
@@ -15,8 +15,9 @@ import {
   orDeclined,
   plainColumn,
   predicate,
-  pushDown,
   type Query,
+  restrict,
+  SIGNED,
   scanOf,
   writeQuery,
 } from "@braid/planner";
@@ -25,6 +26,8 @@ import type { KeySet } from "./key-sets.js";
 const MOST_KEYS_IN_A_TABLE = 2_000_000;
 
 const SHORTEST_DENSE_RANGE = 8;
+const SHORTEST_JOINED_LIST = 100;
+const LONGEST_HASHED_LIST = 1_000_000;
 
 /** Keys that a fragment's column is to be restricted to. */
 export interface KeyOffer {
@@ -75,13 +78,18 @@ function inTable(column: Column, values: readonly string[], { system, dialect }:
 
 /** Ways to send the keys, best first. Each is a condition that every matching row meets. */
 async function* filtersFor({ column, keys }: KeyOffer, context: KeyContext): AsyncGenerator<KeyFilter> {
-  const { options, system } = context;
+  const { options, system, dialect } = context;
   const range = await keys.range(column);
   const isDense =
     isInteger(column.type) && range.length === 2 && BigInt(at(range, 1)) - BigInt(at(range, 0)) < BigInt(keys.count);
   const asRange = { condition: between(column, range), how: "as a range" };
   if (range.length === 0 || (isDense && keys.count >= SHORTEST_DENSE_RANGE)) yield asRange;
-  if (keys.count <= (options.get("keyFilter.maxListSize") ?? system.driver.keyTables.longestList)) {
+  const isJoined = SIGNED.includes(column.type.id) && keys.count >= SHORTEST_JOINED_LIST;
+  const longest = isJoined && dialect.features.hashesLists ? LONGEST_HASHED_LIST : system.driver.keyTables.longestList;
+  const isListed = keys.count <= (options.get("keyFilter.maxListSize") ?? longest);
+  if (isListed && isJoined) {
+    yield { condition: predicate(AMONG, column, literal(TYPES.VARCHAR, await keys.joined(column))), how: "as a list" };
+  } else if (isListed) {
     const items = (await keys.values(column)).map((value) => literal(column.type, value));
     yield { condition: call("in", [column, ...items], TYPES.BOOLEAN), how: "as a list" };
   }
@@ -101,7 +109,7 @@ export async function applyKeys(
   const applied = { query: original, keyTables: [] as KeyTable[], notes: [] as string[] };
   for (const offer of offers) {
     for await (const { condition, table, how } of filtersFor(offer, context)) {
-      const query = { ...applied.query, plan: pushDown(applied.query.plan, conjuncts(condition)) };
+      const query = { ...applied.query, plan: restrict(applied.query.plan, offer.column, condition) };
       if (orDeclined(() => writeQuery(query, context.dialect, context.utc)) instanceof Declined) continue;
       applied.query = query;
       if (table) applied.keyTables.push(table);

@@ -4,24 +4,37 @@ import { asRelation } from "../duckdb/connection.js";
 import { DuckError } from "../duckdb/errors.js";
 import type { StatementRun } from "../statement-run.js";
 
+const BOUNDS = "CAST(min(k) AS VARCHAR), CAST(max(k) AS VARCHAR)";
+
+function boundsIn(cells: readonly unknown[]): string[] {
+  return cells.flatMap((bound) => (bound === null ? [] : [String(bound)]));
+}
+
+/** The query for a source's keys. Two sources with the same one have the same keys. */
+export function keysSql({ query, key }: KeySource, run: StatementRun): string {
+  const { sql } = writeQuery({ ...query, ...project(query.plan, [key], ["k"]) }, duckdbDialect, run.isUtc);
+  return `SELECT DISTINCT c0 AS k FROM ${asRelation(sql, 1)} WHERE c0 IS NOT NULL`;
+}
+
 /** The distinct keys of one side of a join, in a local table. */
 export class KeySet {
   private constructor(
     private readonly table: string,
     private readonly type: SqlType,
     readonly count: number,
+    private readonly bounds: readonly string[],
     private readonly run: StatementRun,
   ) {}
 
   /** Undefined if computing the keys fails, which it can on rows that the query itself would never reach. */
-  static async compute({ query, key }: KeySource, run: StatementRun): Promise<KeySet | undefined> {
+  static async compute(sql: string, type: SqlType, run: StatementRun): Promise<KeySet | undefined> {
     const table = `${run.engine.newTableName()}_keys`;
-    const { sql } = writeQuery({ ...query, ...project(query.plan, [key]) }, duckdbDialect, run.isUtc);
     try {
-      const counts = await run.duck.rows(
-        `CREATE TEMP TABLE ${table} AS SELECT DISTINCT c0 AS k FROM ${asRelation(sql, 1)} WHERE c0 IS NOT NULL`,
+      const rows = await run.duck.rows(
+        `CREATE TEMP TABLE ${table} AS ${sql}; SELECT count(*), ${BOUNDS} FROM ${table}`,
       );
-      return new KeySet(table, key.type, Number(counts[0]?.[0]), run);
+      const [count, ...bounds] = at(rows, 0);
+      return new KeySet(table, type, Number(count), boundsIn(bounds), run);
     } catch (error) {
       if (error instanceof DuckError) return undefined;
       throw error;
@@ -34,16 +47,26 @@ export class KeySet {
     return rows.map((row) => String(row[0]));
   }
 
-  /** The least and greatest of those keys; nothing if there are none. */
-  async range(column: Column): Promise<string[]> {
+  /** The same for whole numbers, as one text with commas between them. */
+  async joined(column: Column): Promise<string> {
     const rows = await this.run.duck.rows(
-      `SELECT CAST(min(k) AS VARCHAR), CAST(max(k) AS VARCHAR) FROM ${this.as(column.type)}`,
+      `SELECT array_to_string(list_sort(list(k)), ',') FROM ${this.as(column.type)}`,
     );
-    return at(rows, 0).flatMap((bound) => (bound === null ? [] : [String(bound)]));
+    return String(rows[0]?.[0]);
+  }
+
+  /** The least and greatest of those keys; nothing if there are none. */
+  async range({ type }: Column): Promise<readonly string[]> {
+    if (!this.needsConverting(type)) return this.bounds;
+    return boundsIn(at(await this.run.duck.rows(`SELECT ${BOUNDS} FROM ${this.as(type)}`), 0));
+  }
+
+  private needsConverting(type: SqlType): boolean {
+    return !sameType(type, this.type) && isExactNumber(type);
   }
 
   private as(type: SqlType): string {
-    if (sameType(type, this.type) || !isExactNumber(type)) return `${this.table} AS keys`;
+    if (!this.needsConverting(type)) return `${this.table} AS keys`;
     const converted = `TRY_CAST(t.k AS ${typeSql(type)})`;
     return `(SELECT ${converted} AS k FROM ${this.table} AS t WHERE TRY_CAST(${converted} AS ${typeSql(this.type)}) = t.k) AS keys`;
   }

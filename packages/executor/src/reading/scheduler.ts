@@ -5,7 +5,7 @@ import type { PlannedQuery } from "../query/plan.js";
 import { cancelled, type StatementRun } from "../statement-run.js";
 import { FragmentReader } from "./fragment-reader.js";
 import type { KeyOffer } from "./key-filters.js";
-import { KeySet } from "./key-sets.js";
+import { KeySet, keysSql } from "./key-sets.js";
 
 /** Keys are sent if they are expected to leave at most this share of the rows, or are too few to cost anything. */
 const WORTHWHILE_SHARE = 0.6;
@@ -26,7 +26,7 @@ interface Outlook {
 class Scheduler {
   private readonly loaded = new Set<number>();
   private readonly running = new Map<number, Promise<void>>();
-  private readonly keySets = new Map<KeySource, KeySet | undefined>();
+  private readonly keySets = new Map<KeySource | string, KeySet | undefined>();
   private readonly controller = new AbortController();
   private failure: { readonly error: unknown } | undefined;
 
@@ -95,8 +95,9 @@ class Scheduler {
     const awaited: number[][] = [];
     for (const reduction of reductions) {
       const affordable = reduction.sources.filter(
-        ({ estimatedRows }) =>
-          estimatedRows <= Math.max(CHEAP_LOCAL_ROWS, LOCAL_ROWS_PER_FETCHED_ROW * fragment.estimatedRows),
+        ({ estimatedRows, scannedRows }) =>
+          Math.max(estimatedRows, scannedRows) <=
+          Math.max(CHEAP_LOCAL_ROWS, LOCAL_ROWS_PER_FETCHED_ROW * fragment.estimatedRows),
       );
       for (const source of affordable) {
         const missing = source.needs.filter((id) => !this.loaded.has(id));
@@ -124,11 +125,20 @@ class Scheduler {
     { column }: Reduction,
     source: KeySource,
   ): Promise<KeyOffer | undefined> {
-    if (!this.keySets.has(source)) this.keySets.set(source, await KeySet.compute(source, this.run));
-    const keys = this.keySets.get(source);
+    const keys = await this.keysOf(source);
     if (!keys) return undefined;
     const share = keys.count / Math.max(table.columns[query.columns.indexOf(column)]?.distinct ?? 1, source.domain);
     return share <= WORTHWHILE_SHARE || keys.count <= FEW_KEYS ? { column, keys, share } : undefined;
+  }
+
+  private async keysOf(source: KeySource): Promise<KeySet | undefined> {
+    const { keySets, run } = this;
+    if (!keySets.has(source)) {
+      const sql = keysSql(source, run);
+      if (!keySets.has(sql)) keySets.set(sql, await KeySet.compute(sql, source.key.type, run));
+      keySets.set(source, keySets.get(sql));
+    }
+    return keySets.get(source);
   }
 
   /** A fragment waits only for running or smaller ones, so the smallest never waits for one that has not started. */

@@ -5,7 +5,7 @@ import type { RenderedQuery } from "../query-text.js";
 import { unmodelled } from "./expressions.js";
 import { parseJson } from "./json.js";
 import { toQuery } from "./queries.js";
-import { findTableNames, findTableUses } from "./table-uses.js";
+import { findTableNames, findTableUses, readsOnly } from "./table-uses.js";
 
 /** DuckDB counts code points; JavaScript counts UTF-16 units. */
 function unitOffset(sql: string, codePoints: number): number {
@@ -18,7 +18,12 @@ export function parseQuery(text: RenderedQuery, serialized: string): ParsedQuery
   if (!json.error) {
     const root = json.statements[0]?.node;
     if (!root) throw errorAt(text.positionOf(0), "SYNTAX", "Expected a query.");
-    return { query: toQuery(root), tableNames: () => findTableNames(root), tableUses: () => findTableUses(root) };
+    return {
+      query: toQuery(root),
+      tableNames: () => findTableNames(root),
+      readsOnly: (datasets) => readsOnly(root, datasets),
+      tableUses: () => findTableUses(root),
+    };
   }
   if (/max expression depth|memory exhausted/i.test(json.error_message)) {
     const message = `This query nests deeper than the limit of ${MAX_CHAIN_DEPTH} operators or set operations.`;
@@ -30,6 +35,11 @@ export function parseQuery(text: RenderedQuery, serialized: string): ParsedQuery
   }
   // A PIVOT with no IN list expands to several statements, which DuckDB cannot serialize.
   if (/\bpivot(_wider)?\b/i.test(text.sql))
-    return { query: unmodelled("a PIVOT with no IN list"), tableNames: () => undefined, tableUses: () => [] };
+    return {
+      query: unmodelled("a PIVOT with no IN list"),
+      tableNames: () => undefined,
+      readsOnly: () => false,
+      tableUses: () => [],
+    };
   throw errorAt(text.positionOf(0), "UNSUPPORTED", "Expected a query. To write its rows, start with INSERT INTO.");
 }

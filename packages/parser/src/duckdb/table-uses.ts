@@ -56,6 +56,16 @@ export function findTableNames(root: JsonQuery): Set<string> {
   return new Set(tables.map((table) => String(table.table_name).toLowerCase()));
 }
 
+export function readsOnly(root: JsonQuery, datasets: ReadonlySet<string>): boolean {
+  for (const { type, schema_name: schema, table_name: table } of descendants(root)) {
+    if (type === "TABLE_FUNCTION") return false;
+    // DuckDB takes a name with a dot for a file's.
+    const name = type === "BASE_TABLE" ? String(table).toLowerCase() : "";
+    if (name && (schema !== "" || (name.includes(".") && !datasets.has(name)))) return false;
+  }
+  return true;
+}
+
 /** Finds what each SELECT can need from the tables in its FROM, whatever else the query holds. */
 export function findTableUses(root: JsonQuery): TableUse[] {
   const { names, standalone } = mentionedNames(root);

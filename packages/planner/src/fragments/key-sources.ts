@@ -22,6 +22,8 @@ export interface KeySource {
   /** The fragments that must be loaded before it can run. */
   readonly needs: readonly number[];
   readonly estimatedRows: number;
+  /** The rows of local tables that finding the keys reads. */
+  readonly scannedRows: number;
   /** How many values the key could take with no filter. */
   readonly domain: number;
 }
@@ -39,7 +41,7 @@ const KEY_TYPES = /INT|DECIMAL|VARCHAR|DATE|TIMESTAMP|UUID/;
 const ORDER_FREE = ["count", "count_star", "min", "max", "sum", "grouping"];
 
 function equalsAcross(plan: Join, column: Column): Column[] {
-  if (plan.type !== "inner") return [];
+  if (plan.type !== "inner" && plan.type !== "semi") return [];
   return plan.conditions.flatMap((condition) => {
     const pair = equalColumns(condition);
     return pair?.includes(column) ? pair.filter((other) => other !== column) : [];
@@ -129,8 +131,10 @@ export function findReductions(local: Query, { estimator }: RuleContext): Reduct
   const describe = (plan: Plan, key: Expr): KeySource | undefined => {
     const query = placement.standalone(plan, []);
     if (isCorrelated(plan) || !isRepeatable(query)) return undefined;
-    const needs = [...placement.tablesOf(plan)].flatMap((table) => table.fragment ?? []);
-    return { query, key, needs, estimatedRows: estimator.rows(plan), domain: estimator.domain(plan, key) };
+    const tables = [...placement.tablesOf(plan)];
+    const needs = tables.flatMap((table) => table.fragment ?? []);
+    const scannedRows = tables.reduce((sum, { fragment, rows = 0 }) => sum + (fragment === undefined ? rows : 0), 0);
+    return { query, key, needs, scannedRows, estimatedRows: estimator.rows(plan), domain: estimator.domain(plan, key) };
   };
   const sourceOf = ({ plan, key }: { plan: Plan; key: Expr }): KeySource | undefined => {
     const byKey = known.get(plan) ?? new Map<Expr, KeySource | undefined>();

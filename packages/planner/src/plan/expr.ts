@@ -70,6 +70,9 @@ export const COMPARISON_OPERATORS: readonly string[] = ["=", "<>", ...ORDER_OPER
 /** A call whose value is its second argument. A source gives up on a row for which the first is false. */
 export const ONLY_IF = "only if";
 
+/** Whether a whole number is among those in a text literal, with commas between them. It spares an object for each. */
+export const AMONG = "among";
+
 let lastId = 0;
 
 export function newId(): number {

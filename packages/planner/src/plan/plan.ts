@@ -7,12 +7,18 @@ export interface Output<E extends Expr = Expr> {
   readonly expr: E;
 }
 
+/** A condition in the system's own SQL that picks one partition of a table, given its alias. */
+export interface Slice {
+  (alias: string): string;
+  /** For a range of the table's storage: its first place, and the first after it. */
+  readonly bounds?: readonly [string | undefined, string | undefined];
+}
+
 export interface Scan {
   readonly kind: "scan";
   readonly table: Table;
   readonly columns: readonly { readonly column: Column; readonly stored: StoredColumn }[];
-  /** A condition in the system's own SQL that picks one partition of the table. */
-  readonly slice?: (alias: string) => string;
+  readonly slice?: Slice;
 }
 
 export interface Values {

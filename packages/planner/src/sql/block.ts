@@ -14,6 +14,7 @@ export interface Block {
   /** The conditions in `where` that check a scan's columns. */
   readonly checks?: ReadonlyMap<Column, string>;
   readonly groupBy?: readonly string[] | undefined;
+  readonly hint?: string | undefined;
   readonly having?: readonly string[];
   readonly windowed?: boolean;
   readonly order: readonly SortTerm[];
@@ -91,7 +92,7 @@ export function selectSql(
   const from = block.from ?? dialect.features.noTable;
   const { top, tail } = limitClauses(block, writer.orderBy(block.order), dialect, isOutermost);
   return [
-    `SELECT ${top}${columns.join(", ") || `1 AS ${dialect.quote("one")}`}`,
+    `SELECT ${block.hint ? `${block.hint} ` : ""}${top}${columns.join(", ") || `1 AS ${dialect.quote("one")}`}`,
     from && `FROM ${from}`,
     block.where.length > 0 && `WHERE ${chain(block.where, "\n  AND ")}`,
     block.groupBy?.length && `GROUP BY ${block.groupBy.join(", ")}`,

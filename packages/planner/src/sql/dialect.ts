@@ -58,6 +58,8 @@ export interface Features {
   /** What a SELECT with no table reads from, if it must name one. */
   readonly noTable: string | undefined;
   readonly maxSqlLength: number;
+  /** A row is looked up in a long list, not compared with each item, so whole numbers can go in a far longer one. */
+  readonly hashesLists?: boolean;
 }
 
 export interface SetColumn {
@@ -90,6 +92,10 @@ export interface Dialect {
   stored?(term: Term): string;
   /** For a system that would run a derived table again for each row that it is joined to: the query in a form that runs once. */
   computedOnce?(sql: string): string;
+  /** For a system with a better form than IN for a long list of whole numbers, which come with commas between them. */
+  readonly among?: (subject: Term, list: string) => string;
+  /** What follows SELECT, for a system that would choose a slow way to group filtered rows by these keys. */
+  groupingHint?(keys: readonly Term[]): string | undefined;
   /** The LIMIT clause. A system with none gets TOP, or QUALIFY where TOP is not allowed. */
   readonly limit: ((count: bigint | undefined, offset: bigint) => string) | undefined;
   /** True or NULL as `condition` is, and an error where it is false. */

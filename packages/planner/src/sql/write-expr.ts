@@ -1,6 +1,6 @@
 import { at, type SqlType, typeSql } from "@braid/parser";
 import { hasSubquery } from "../plan/analysis.js";
-import { type Call, type Column, type Expr, type Literal, ONLY_IF, type Subquery } from "../plan/expr.js";
+import { AMONG, type Call, type Column, type Expr, type Literal, ONLY_IF, type Subquery } from "../plan/expr.js";
 import type { CallSite, Dialect, Translations } from "./dialect.js";
 import { Declined, decline, Term } from "./term.js";
 import { maxLengthOf } from "./text-length.js";
@@ -118,7 +118,11 @@ export class ExprWriter {
       return takesCondition(call, index) ? this.asCondition(term) : term;
     });
     if (call.name === ONLY_IF) return this.site(call.type, false).onlyIf(at(args, 0).sql, at(args, 1).sql);
-    const { native, functions } = this.dialect;
+    const { native, functions, among } = this.dialect;
+    if (call.name === AMONG && Object.hasOwn(functions, "in")) {
+      const [subject, list = ""] = [at(args, 0), at(args, 1).constant];
+      return among ? among(subject, list) : `(${subject} IN (${list}))`;
+    }
     if (native)
       return native(
         call,

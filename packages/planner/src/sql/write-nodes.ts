@@ -153,7 +153,8 @@ function writeGroup(plan: Group, input: Source, writer: BlockWriter, outer: Look
   const groupBy = sets
     ? [`GROUPING SETS (${sets.map((set) => `(${set.flatMap(keySqls).join(", ")})`).join(", ")})`]
     : keys.flatMap(keySqls);
-  return { ...block, groupBy, order: [], terms: new Map([...keyTerms, ...aggregated]) };
+  const hint = block.where.length > 0 && !block.joined ? dialect.groupingHint?.(keys.map(lookup)) : undefined;
+  return { ...block, groupBy, hint, order: [], terms: new Map([...keyTerms, ...aggregated]) };
 }
 
 function writeSort(plan: Sort, input: Source, writer: BlockWriter, outer: Lookup): Block {
