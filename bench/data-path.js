@@ -76,8 +76,31 @@ function copyToParquet(world, rows) {
   ];
 }
 
+const MEMORY_LIMIT_MB = 200;
+
+function spillingJoin(world, rows) {
+  const join = (table, settings) =>
+    inFreshProcess(
+      world.config,
+      world.sql(`${settings} INSERT INTO {files}.${table} SELECT a.*, b.remark AS other, b.price AS more
+        FROM {files}.more_lines a JOIN (FROM {pg}.more_lines WHERE id <= ${5 * rows}) b USING (id)`),
+    );
+  const [free, limited] = [join("joined", ""), join("spilled", `SET memory_limit=${MEMORY_LIMIT_MB}MB;`)];
+  check(free.rowsAffected === 5 * rows && limited.rowsAffected === 5 * rows, "the rows joined");
+  const row = (what, spell, ratio) => ({
+    work: `A join of ${5 * rows} rows with memory_limit=${MEMORY_LIMIT_MB}MB, ${what}`,
+    figure: spell(limited),
+    against: `${spell(free)} with no limit`,
+    ratio,
+  });
+  return [
+    row("peak memory", ({ megabytes }) => `${Math.round(megabytes)} MB`, limited.megabytes / free.megabytes),
+    row("time", ({ seconds }) => `${seconds.toFixed(2)} s`, limited.seconds / free.seconds),
+  ];
+}
+
 export async function dataPath(world, { rows, rounds }) {
   await createLines(world, "lines", rows);
   await createLines(world, "more_lines", 10 * rows);
-  return [...(await postgresToArrow(world, rows, rounds)), ...copyToParquet(world, rows)];
+  return [...(await postgresToArrow(world, rows, rounds)), ...copyToParquet(world, rows), ...spillingJoin(world, rows)];
 }

@@ -1,6 +1,6 @@
 // TPC-H over Postgres, MariaDB and Parquet, beside DuckDB's scanners and Spark's JDBC source.
 import { startRelay } from "../test/support/relay.js";
-import { check, median } from "./measure.js";
+import { check, medianOfRuns } from "./measure.js";
 import { withContender } from "./peers/contenders.js";
 import { slowLink } from "./slow-link.js";
 
@@ -35,17 +35,17 @@ async function viewsOf(world, data, placement) {
   return views;
 }
 
-/** Each query's median seconds, after a pass to warm up. */
+/** Each query's median seconds, after a pass to warm up. With no rounds there is only that pass. */
 async function timeQueries({ ask, megabytes }, data, answers, rounds) {
-  const times = data.queries.map(() => []);
-  for (let round = 0; round <= rounds; round++) {
-    for (const [index, sql] of data.queries.entries()) {
-      const { seconds, rows } = await ask({ action: "query", sql });
-      check(sameAnswer(rows, answers[index]), `query ${index + 1}`);
-      if (round > 0) times[index].push(seconds);
-    }
-  }
-  return { seconds: times.map(median), megabytes: megabytes() };
+  const run = async (index) => {
+    const { seconds, rows } = await ask({ action: "query", sql: data.queries[index] });
+    check(sameAnswer(rows, answers[index]), `query ${index + 1}`);
+    return seconds;
+  };
+  for (const index of data.queries.keys()) await run(index);
+  const seconds = [];
+  for (const index of data.queries.keys()) seconds.push(await medianOfRuns(() => run(index), rounds));
+  return { seconds, megabytes: megabytes() };
 }
 
 async function throughRelays(name, world, views, link, work) {
@@ -60,38 +60,23 @@ const inMs = (seconds) => `${Math.round(seconds * 1000)} ms`;
 const inMb = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
 
 function report(work, { Braid: own, ...peers }) {
-  const rows = Object.entries(peers).flatMap(([name, peer]) => {
-    if (peer.failure) return [{ work, figure: "", against: peer.failure }];
-    const [mine, theirs] = [own, peer].map(({ seconds }) => geometricMean(seconds));
-    return [
-      {
-        work: `${work}, geometric mean`,
-        figure: inMs(mine),
-        against: `${inMs(theirs)} for ${name}`,
-        ratio: mine / theirs,
-      },
-      ...(own.bytes && peer.bytes
-        ? [
-            {
-              work: `${work}, bytes sent`,
-              figure: inMb(own.bytes),
-              against: `${inMb(peer.bytes)} for ${name}`,
-              ratio: own.bytes / peer.bytes,
-            },
-          ]
-        : []),
-      ...(own.bytes
-        ? [
-            {
-              work: `${work}, peak memory`,
-              figure: `${Math.round(own.megabytes)} MB`,
-              against: `${Math.round(peer.megabytes)} MB for ${name}`,
-              ratio: own.megabytes / peer.megabytes,
-            },
-          ]
-        : []),
-    ];
-  });
+  const measures = [
+    ["geometric mean", ({ seconds }) => geometricMean(seconds), inMs],
+    ["bytes sent", ({ bytes }) => bytes, inMb],
+    ["peak memory", ({ megabytes }) => megabytes * 1e6, inMb],
+  ];
+  const rows = Object.entries(peers).flatMap(([name, peer]) =>
+    peer.failure
+      ? [{ work, figure: "", against: peer.failure }]
+      : measures
+          .filter(([, of]) => of(peer))
+          .map(([what, of, spell]) => ({
+            work: `${work}, ${what}`,
+            figure: spell(of(own)),
+            against: `${spell(of(peer))} for ${name}`,
+            ratio: of(own) / of(peer),
+          })),
+  );
   const best = own.seconds.map((_, index) =>
     Math.min(...Object.values(peers).map(({ seconds }) => seconds?.[index] ?? Number.POSITIVE_INFINITY)),
   );
@@ -113,7 +98,7 @@ function report(work, { Braid: own, ...peers }) {
   ];
 }
 
-export async function* federation(world, { data, rounds, peers, slow }) {
+export async function* federation(world, { data, rounds, peers, slow, panels }) {
   const answers = [];
   for (const sql of data.queries) answers.push(await world.reference.text(sql));
   const names = ["Braid", ...PEERS.filter((name) => peers.includes(name))];
@@ -122,17 +107,17 @@ export async function* federation(world, { data, rounds, peers, slow }) {
     const results = {};
     for (const name of names) {
       const timed = (count) => (contender) => timeQueries(contender, data, answers, count);
-      if (slow)
-        results[name] = {
-          ...(await throughRelays(name, world, views, slowLink({ megabits: 100, roundTripMs: 10 }), timed(1))),
-          bytes: undefined,
-        };
-      else {
-        // Bytes are counted in a pass of their own, so that the relay is not part of the time.
-        const { bytes } = await throughRelays(name, world, views, undefined, timed(0));
-        results[name] = { ...(await withContender(name, world, { views }, timed(rounds))), bytes };
-      }
+      const link = slow && slowLink({ megabits: 100, roundTripMs: 10 });
+      // On a fast link the relay must not be part of the time, so it gets a pass of its own. Spark's would take minutes.
+      const relayed =
+        (slow || name !== "Spark") && (await throughRelays(name, world, views, link || undefined, timed(slow ? 1 : 0)));
+      results[name] = slow
+        ? { ...relayed, bytes: relayed.bytes / 2 }
+        : { ...(await withContender(name, world, { views }, timed(rounds))), bytes: relayed.bytes };
     }
-    yield* report(`TPC-H ${data.scale}, ${label}${slow ? ", slow link" : ""}`, results);
+    const work = `TPC-H ${data.scale}, ${label}${slow ? ", slow link" : ""}`;
+    const series = Object.entries(results).flatMap(([name, { seconds }]) => (seconds ? [[name, seconds]] : []));
+    panels.push({ work, series: Object.fromEntries(series) });
+    yield* report(work, results);
   }
 }

@@ -2,7 +2,18 @@ import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 
 export function median(values) {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[values.length >> 1] + sorted[(values.length - 1) >> 1]) / 2;
+}
+
+/** Work is not repeated once it has been timed for this long. */
+const ENOUGH_SECONDS = 3;
+
+/** The median of the seconds that `run` reports, over `rounds` runs or as many as it takes to have timed enough. */
+export async function medianOfRuns(run, rounds, enough = ENOUGH_SECONDS) {
+  const times = [];
+  for (let total = 0; times.length < rounds && total < enough; total += times.at(-1)) times.push(await run());
+  return median(times);
 }
 
 /** Runs the contenders in turn, once to warm up and then `rounds` times, and gives each one's median seconds. */

@@ -2,8 +2,9 @@
 import { spawnSync } from "node:child_process";
 import { BRAID } from "../test/support/cli.js";
 import { viewsFor } from "../test/tpc/data.js";
-import { check, medianSeconds } from "./measure.js";
+import { check, medianOfRuns, medianSeconds } from "./measure.js";
 
+const ENOUGH_SECONDS = 1;
 const OPEN_DUCKDB =
   'import("@duckdb/node-api").then(async ({ DuckDBInstance }) => (await (await DuckDBInstance.create()).connect()).run("SELECT 1"))';
 
@@ -17,18 +18,46 @@ function row(work, { braid, other }, what) {
 }
 
 export async function* overhead(world, { data, rounds }) {
-  const against = (sql, count) =>
-    medianSeconds({ braid: () => world.rows(sql), other: () => world.pg.run(sql) }, count);
   await world.run(viewsFor(data, () => "pg"));
+  // Each run asks for another row, so that nothing is answered from what was kept of the last.
+  let key = 0;
+  const point = () => `SELECT o_totalprice FROM orders WHERE o_orderkey = ${key++ >> 1}`;
   yield row(
     "A warm point query on Postgres",
-    await against("SELECT o_totalprice FROM orders WHERE o_orderkey = 7", 200),
+    await medianSeconds({ braid: () => world.rows(point()), other: () => world.pg.run(point()) }, 500),
     "its own client",
   );
-  const totals = { braid: 0, other: 0 };
-  for (const sql of data.queries)
-    for (const [who, seconds] of Object.entries(await against(sql, rounds))) totals[who] += seconds;
-  yield row(`TPC-H ${data.scale} on Postgres alone, all 22 queries`, totals, "its own client");
+  const timed = (work) => async () => {
+    const start = performance.now();
+    await work();
+    return (performance.now() - start) / 1000;
+  };
+  const times = [];
+  for (const sql of data.queries) {
+    await world.pg.run(sql);
+    const other = await medianOfRuns(
+      timed(() => world.pg.run(sql)),
+      rounds,
+      ENOUGH_SECONDS,
+    );
+    times.push({
+      other,
+      braid: await medianOfRuns(
+        timed(() => world.rows(sql)),
+        rounds,
+        ENOUGH_SECONDS,
+      ),
+    });
+  }
+  const total = (who) => times.reduce((sum, each) => sum + each[who], 0);
+  const slow = times.flatMap(({ braid, other }, index) =>
+    braid > 1.1 * other + 0.02 ? [`${index + 1} (${(braid / other).toFixed(2)})`] : [],
+  );
+  yield row(
+    `TPC-H ${data.scale} on Postgres alone, in total; past 1.1x + 20 ms: ${slow.join(", ") || "none"}`,
+    { braid: total("braid"), other: total("other") },
+    "its own client",
+  );
   const start =
     (...args) =>
     () =>

@@ -1,19 +1,22 @@
 // Whole tables into Arrow beside ConnectorX, and from one system to another beside DuckDB's scanners.
 import { join } from "node:path";
-import { check, median } from "./measure.js";
+import { check, medianOfRuns } from "./measure.js";
 import { withContender } from "./peers/contenders.js";
 
 const NAMES = { pg: "Postgres", my: "MariaDB", lite: "SQLite" };
 
+const ENOUGH_SECONDS = 20;
+
 function timed(name, world, rounds, request, rows) {
   return withContender(name, world, {}, async ({ ask }) => {
-    const times = [];
-    for (let round = 0; round <= rounds; round++) {
-      const reply = await ask(await request(round));
+    let round = 0;
+    const run = async () => {
+      const reply = await ask(await request(round++));
       check(Number(reply.rows[0][0]) === rows, "the row count");
-      times.push(reply.seconds);
-    }
-    return { seconds: median(times.slice(1)) };
+      return reply.seconds;
+    };
+    await ask({ action: "warm" });
+    return { seconds: await medianOfRuns(run, rounds, ENOUGH_SECONDS) };
   });
 }
 
@@ -29,15 +32,13 @@ function compared(work, own, name, peer) {
 
 export async function* transfers(world, { data, rounds, peers }) {
   const rows = Number((await world.reference.text("SELECT count(*) FROM lineitem"))[0][0]);
-  for (const [system, name] of peers.includes("ConnectorX") ? Object.entries(NAMES) : []) {
+  for (const [system, name] of Object.entries(NAMES)) {
     const read = (who) =>
       timed(who, world, rounds, () => ({ action: "read", system, table: "lineitem", key: "l_orderkey" }), rows);
-    yield compared(
-      `lineitem ${data.scale}, ${name} to Arrow`,
-      await read("Braid"),
-      "ConnectorX",
-      await read("ConnectorX"),
-    );
+    const own = await read("Braid");
+    // The other scanners are measured by the queries.
+    for (const peer of ["ConnectorX", ...(system === "lite" ? ["DuckDB"] : [])].filter((each) => peers.includes(each)))
+      yield compared(`lineitem ${data.scale}, ${name} to Arrow`, own, peer, await read(peer));
   }
   if (!peers.includes("DuckDB")) return;
   await world.my.run("CREATE TABLE copied AS SELECT * FROM lineitem WHERE false");

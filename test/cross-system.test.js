@@ -174,6 +174,26 @@ describe.each(databases())("with the large table in %s", (big) => {
     expect(await saleRows(sql)).toEqual([expected]);
   });
 
+  test("keys reach an aggregate that is joined on their column", async () => {
+    const [fragment] = (
+      await sent(
+        place(`SELECT sum(s.amount) FROM {big}.sale s JOIN {small}.item i ON s.item = i.id
+          WHERE i.kind = 1 AND s.id > (SELECT min(id) FROM {big}.sale WHERE item = i.id)`),
+      )
+    ).of("sale");
+    expect(fragment.sql.match(/\b4951\b/g)).toHaveLength(2);
+  });
+
+  test("keys from a subquery reach the tables that its own is joined to", async () => {
+    const fragments = (
+      await sent(
+        place(`SELECT s.id FROM {small}.item i JOIN {big}.sale s ON s.item = i.id
+          WHERE i.id IN (SELECT id FROM {big}.region WHERE name < 'region 2')`),
+      )
+    ).of("sale");
+    expect(fragments.map(({ rows }) => rows)).toEqual([16]);
+  });
+
   test("many keys go in a temporary table, or else as a range", async () => {
     const sql = place("SELECT s.* FROM {big}.sale s JOIN {small}.item i ON s.id = i.id WHERE i.kind = 1");
     const [inTable] = (await sent(sql, { "keyFilter.maxListSize": 10 })).of("sale");
@@ -233,6 +253,18 @@ test("a user who may not make temporary tables gets a range", async () => {
     },
     { [world.pg.system]: { url } },
   );
+});
+
+test.each(databases())("a session sees a table of %s change between statements", async (system) => {
+  const read = async () => (await world.run(`FROM {${system}}.changing`)).rows();
+  await world[system].run("CREATE TABLE changing (a varchar(9)); INSERT INTO changing VALUES ('1')");
+  expect([await read(), await read()]).toEqual([[{ a: "1" }], [{ a: "1" }]]);
+  await world[system].run("ALTER TABLE changing RENAME COLUMN a TO b");
+  expect(await read()).toEqual([{ b: "1" }]);
+  await world[system].run("DROP TABLE changing; CREATE TABLE changing (b bigint); INSERT INTO changing VALUES (2)");
+  expect(await read()).toEqual([{ b: 2n }]);
+  await world[system].run("DROP TABLE changing");
+  await expect(read()).rejects.toThrow("Unknown dataset");
 });
 
 test("independent fragments run at once", async () => {

@@ -17,6 +17,11 @@ const actions = {
     const result = await braid.executeBatch(sql);
     return result.rowsAffected === undefined ? (await result.rows()).map(Object.values) : [[result.rowsAffected]];
   },
+  async warm() {
+    for (const system of ["pg", "my", "lite"])
+      await (await braid.executeBatch(`FROM ${prefixes[system]}.lineitem LIMIT 50000`)).toArrow();
+    return [];
+  },
   read: async ({ system, table }) => [
     [(await (await braid.dataset.read(`${prefixes[system]}.${table}`)).toArrow()).numRows],
   ],

@@ -8,7 +8,11 @@ import { fileURLToPath } from "node:url";
 import { CACHE, pythonWith } from "../../test/support/python.js";
 
 const PACKAGES = {
-  DuckDB: ["duckdb==1.5.5", "duckdb-extension-postgres-scanner==1.5.5", "duckdb-extension-mysql-scanner==1.5.5"],
+  DuckDB: [
+    "duckdb==1.5.5",
+    "pyarrow",
+    ...["postgres", "mysql", "sqlite"].map((name) => `duckdb-extension-${name}-scanner==1.5.5`),
+  ],
   Spark: ["pyspark==4.0.1"],
   ConnectorX: ["connectorx==0.4.4", "pyarrow"],
 };

@@ -12,18 +12,27 @@ class DuckDb:
         import duckdb
 
         self.db = duckdb.connect()
-        for name in ("postgres_scanner", "mysql_scanner"):
+        for name in ("postgres_scanner", "mysql_scanner", "sqlite_scanner"):
             folder = Path(import_module(f"duckdb_extension_{name}").__file__).parent
             self.db.execute(f"LOAD '{next(folder.rglob('*.duckdb_extension'))}'")
         my = urlparse(systems["my"])
         self.db.execute(f"ATTACH '{systems['pg']}' AS pg (TYPE postgres)")
         self.db.execute(f"ATTACH 'host={my.hostname} port={my.port} user={my.username} password={my.password or chr(34) * 2} database={my.path[1:]}' AS my (TYPE mysql)")
+        self.db.execute(f"ATTACH '{systems['lite'].removeprefix('sqlite:')}' AS lite (TYPE sqlite, READ_ONLY)")
         for table, view in views.items():
             source = f"'{view['path']}'" if view["system"] == "files" else f"{view['system']}.{table}"
             self.db.execute(f"CREATE VIEW {table} AS FROM {source}")
 
     def query(self, sql):
         return self.db.execute(sql).fetchall()
+
+    def warm(self):
+        for system in ("pg", "my", "lite"):
+            self.db.execute(f"FROM {system}.lineitem LIMIT 50000").to_arrow_table()
+        return []
+
+    def read(self, system, table, **_):
+        return [[self.db.execute(f"FROM {system}.{table}").to_arrow_table().num_rows]]
 
 
 class Spark:
@@ -54,9 +63,16 @@ class ConnectorX:
     def __init__(self, systems, cores, **_):
         self.library, self.systems, self.cores = import_module("connectorx"), systems, cores
 
+    def url(self, system):
+        return self.systems[system].replace("sqlite:", "sqlite://")
+
+    def warm(self):
+        for system in ("pg", "my", "lite"):
+            self.library.read_sql(self.url(system), "SELECT * FROM lineitem LIMIT 50000", return_type="arrow")
+        return []
+
     def read(self, system, table, key):
-        url = self.systems[system].replace("sqlite:", "sqlite://")
-        return [[self.library.read_sql(url, f"SELECT * FROM {table}", return_type="arrow", partition_on=key, partition_num=self.cores).num_rows]]
+        return [[self.library.read_sql(self.url(system), f"SELECT * FROM {table}", return_type="arrow", partition_on=key, partition_num=self.cores).num_rows]]
 
 
 engine = None

@@ -77,11 +77,11 @@ function withNanoseconds(vector: Vector): Uint8Array {
 function toData(vector: Vector, type: SqlType, target: arrow.DataType): arrow.Data {
   const bytes =
     type.id === "BOOLEAN" ? packBits(vector) : type.id === "INTERVAL" ? withNanoseconds(vector) : vector.values;
-  const aligned = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
   const children = childTypesOf(type).map((child, index) =>
     toData(at(vector.children, index), child, at(target.children, index).type),
   );
   const { ArrayType } = target;
+  const aligned = bytes.byteOffset % (ArrayType.BYTES_PER_ELEMENT ?? 1) === 0 ? bytes : new Uint8Array(bytes);
   const values =
     children.length > 0
       ? undefined

@@ -78,10 +78,11 @@ export class ResultSetReader {
     const sizeAt = (view: DataView, position: number): number =>
       HEADER + (view.getUint32(position, true) & LARGEST_PACKET);
     this.packets = new PacketReader(HEADER, sizeAt, (view) => {
+      const { byteLength } = view;
       let position = 0;
-      while (position + HEADER <= view.byteLength) {
+      while (position + HEADER <= byteLength) {
         const end = position + sizeAt(view, position);
-        if (end > view.byteLength) break;
+        if (end > byteLength) break;
         this.take(view, position + HEADER, end);
         position = end;
       }

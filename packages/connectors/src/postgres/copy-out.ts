@@ -29,11 +29,12 @@ export function copyOut(client: Client, request: StreamRequest, system: string):
   const sizeAt = (view: DataView, position: number): number => 1 + view.getInt32(position + 1);
   let skipped = COPY_HEADER;
   const reader = new PacketReader(MESSAGE_HEADER, sizeAt, (view) => {
+    const { byteLength } = view;
     let position = 0;
-    while (position + MESSAGE_HEADER <= view.byteLength) {
+    while (position + MESSAGE_HEADER <= byteLength) {
       const end = position + sizeAt(view, position);
       const tag = view.getUint8(position);
-      if (end > view.byteLength || (tag !== COPY_DATA && !IGNORED.includes(tag))) break;
+      if (end > byteLength || (tag !== COPY_DATA && !IGNORED.includes(tag))) break;
       if (tag === COPY_DATA) {
         const start = position + MESSAGE_HEADER + skipped;
         skipped = 0;

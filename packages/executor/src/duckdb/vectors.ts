@@ -19,6 +19,13 @@ function storedWidth(type: SqlType): number {
   return type.precision <= 4 ? 2 : type.precision <= 9 ? 4 : type.precision <= 18 ? 8 : 16;
 }
 
+const SCRATCH = new Int32Array(4 * duckdb.vector_size());
+
+/** Room that is free again once it has been copied in. A new buffer for each vector would keep the collector busy. */
+function scratchWords(count: number): Int32Array {
+  return count <= SCRATCH.length ? SCRATCH.subarray(0, count) : new Int32Array(count);
+}
+
 function copyIn(target: DuckVector, bytes: ArrayBufferView): void {
   duckdb.copy_data_to_vector(target, 0, bytes.buffer as ArrayBuffer, bytes.byteOffset, bytes.byteLength);
 }
@@ -37,7 +44,7 @@ function writeValidity(target: DuckVector, source: Vector, start: number, count:
 
 function narrowDecimals(source: DataView, start: number, count: number, width: number): ArrayBufferView {
   if (width === 2) return Int16Array.from({ length: count }, (_, row) => source.getInt16((start + row) * 16, true));
-  const words = new Int32Array((count * width) / 4);
+  const words = scratchWords((count * width) / 4);
   for (let row = 0, word = 0; row < count; row++) {
     words[word++] = source.getInt32((start + row) * 16, true);
     if (width === 8) words[word++] = source.getInt32((start + row) * 16 + 4, true);
@@ -57,7 +64,7 @@ function storeText(target: DuckVector, text: Uint8Array): readonly [number, numb
 function writeStrings(target: DuckVector, values: Uint8Array, offsets: Int32Array, start: number, count: number): void {
   const first = offsets[start] as number;
   const source = viewOf(values);
-  const words = new Int32Array(count * 4);
+  const words = scratchWords(count * 4).fill(0);
   const bytes = new Uint8Array(words.buffer);
   let address: readonly [number, number] | undefined;
   for (let row = 0; row < count; row++) {
@@ -65,7 +72,9 @@ function writeStrings(target: DuckVector, values: Uint8Array, offsets: Int32Arra
     const length = (offsets[start + row + 1] as number) - from;
     words[row * 4] = length;
     if (length <= INLINE) {
-      for (let i = 0; i < length; i++) bytes[row * SLOT + 4 + i] = values[from + i] as number;
+      let i = 0;
+      for (; i + 4 <= length; i += 4) words[row * 4 + 1 + (i >> 2)] = source.getInt32(from + i, true);
+      for (; i < length; i++) bytes[row * SLOT + 4 + i] = values[from + i] as number;
       continue;
     }
     address ??= storeText(target, values.subarray(first, offsets[start + count]));

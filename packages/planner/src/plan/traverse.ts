@@ -6,14 +6,18 @@ type Rewrite<T> = (node: T) => T;
 
 /** Maps a list, and returns the same list when nothing changed, so that caches keyed by node stay warm. */
 function mapList<T>(items: readonly T[], rewrite: Rewrite<T>): readonly T[] {
-  const mapped = items.map((item) => rewrite(item));
-  return mapped.every((item, index) => item === items[index]) ? items : mapped;
+  let mapped: T[] | undefined;
+  for (let index = 0; index < items.length; index++) {
+    const item = rewrite(items[index] as T);
+    if (item !== items[index]) mapped ??= items.slice(0, index);
+    mapped?.push(item);
+  }
+  return mapped ?? items;
 }
 
 function update<T extends object>(node: T, changes: Partial<T>): T {
-  return Object.entries(changes).every(([key, value]) => node[key as keyof T] === value)
-    ? node
-    : { ...node, ...changes };
+  for (const key in changes) if (node[key] !== changes[key]) return { ...node, ...changes };
+  return node;
 }
 
 function mapKeys(keys: readonly SortKey[], rewrite: Rewrite<Expr>): readonly SortKey[] {
@@ -103,6 +107,7 @@ export function exprsOf(plan: Plan): Expr[] {
 
 export function mapSubqueries<P extends Plan>(plan: P, rewrite: Rewrite<Subquery>): P {
   const visit = (expr: Expr): Expr => {
+    if (expr.kind === "column" || expr.kind === "literal") return expr;
     const mapped = mapOperands(expr, visit);
     return mapped.kind === "subquery" ? rewrite(mapped) : mapped;
   };
