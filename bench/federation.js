@@ -45,7 +45,7 @@ async function timeQueries({ ask, megabytes }, data, answers, rounds) {
   for (const index of data.queries.keys()) await run(index);
   const seconds = [];
   for (const index of data.queries.keys()) seconds.push(await medianOfRuns(() => run(index), rounds));
-  return { seconds, megabytes: megabytes() };
+  return { seconds, megabytes: await megabytes() };
 }
 
 async function throughRelays(name, world, views, link, work) {

@@ -1,5 +1,5 @@
 import { execSync } from "node:child_process";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { tableFromIPC } from "apache-arrow";
 import { afterAll, beforeAll, expect, test } from "vitest";
@@ -93,6 +93,44 @@ test.each([
   [["--config", "absent.yaml", "-c", "SELECT 1"], 1, /absent\.yaml: there is no such file/],
 ])("%j is refused", async (args, code, message) => {
   expect(await cli(args)).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(message) });
+});
+
+test("an option keeps a spreadsheet from running text as a formula", async () => {
+  const sql = `SELECT * FROM (VALUES ('=1+1', -1), (' @x', 2), ('a;=b', 3), ('it-s', 4)) t("-name", n)`;
+  expect((await braid(`SET csv.escapeFormulas=true; ${sql}`, "--format", "csv")).stdout).toBe(
+    `'-name,n\n'=1+1,-1\n' @x,2\n"a;=b",3\nit-s,4\n`,
+  );
+  expect((await braid(sql, "--format", "csv")).stdout).toContain("-name,n\n=1+1,-1\n");
+});
+
+test("init writes a config that works as it is, and never replaces one", async () => {
+  const cwd = join(world.folder, "project");
+  mkdirSync(join(cwd, "data"), { recursive: true });
+  writeFileSync(join(cwd, "data/sales.csv"), "n\n7\n");
+  expect(await cli(["init"], { cwd })).toMatchObject({ code: 0, stdout: "" });
+  expect((await cli(["-c", "FROM UDC.Files.local.data.sales", "--format", "csv"], { cwd })).stdout).toBe("n\n7\n");
+  expect(await cli(["init"], { cwd })).toMatchObject({ code: 1, stderr: expect.stringContaining("already exists") });
+});
+
+test.each([
+  ["a byte-order mark", (text) => Buffer.from(`\uFEFF${text}`)],
+  ["UTF-16", (text) => Buffer.from(`\uFEFF${text}`, "utf16le").swap16()],
+  ["Windows-1252", (text) => Buffer.from(text.replaceAll("€", "\x80"), "latin1")],
+  ["CRLF", (text) => Buffer.from(text.replaceAll("\n", "\r\n"))],
+])("a script and a config with %s mean the same", async (_, saved) => {
+  mkdirSync(join(world.folder, "é€/db"), { recursive: true });
+  writeFileSync(join(world.folder, "é€/db/t.csv"), "n\n1\n");
+  writeFileSync(join(world.folder, "saved.yaml"), saved("systems:\n  Files.x:\n    url: file:é€\n"));
+  writeFileSync(
+    join(world.folder, "saved.sql"),
+    saved("-- é\nSET fetchSize=5;\nSELECT n, 'é\n€' AS t FROM UDC.Files.x.db.t\n"),
+  );
+  expect(
+    await cli(["--config", "saved.yaml", "-f", "saved.sql", "--format", "csv"], { cwd: world.folder }),
+  ).toMatchObject({
+    stdout: 'n,t\n1,"é\n€"\n',
+    stderr: "",
+  });
 });
 
 test("output piped into head ends quietly", () => {

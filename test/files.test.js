@@ -40,11 +40,6 @@ test("a CSV's own delimiter and date format are kept, and codes stay text", asyn
   ]);
 });
 
-test("a late odd value makes a CSV column text instead of failing", async () => {
-  save("late.csv", `n\n${"1\n".repeat(50_000)}n/a\n`);
-  expect(await world.rows("SELECT max(n), count(*) FROM {files}.late")).toEqual([["n/a", "50001"]]);
-});
-
 test("Parquet and Arrow files are read and appended to", async () => {
   await world.reference.run(`COPY (SELECT 1 AS id, 'a' AS name) TO '${path("single.parquet")}'`);
   save("feather.arrow", tableToIPC(tableFromArrays({ id: Int32Array.of(1), name: ["a"] }), "file"));

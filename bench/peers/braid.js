@@ -1,4 +1,5 @@
 // Braid in a process of its own, speaking as peer.py does, so that each contender is timed and weighed alike.
+import { availableParallelism } from "node:os";
 import { createInterface } from "node:readline";
 import { connect } from "braidsql";
 
@@ -23,7 +24,13 @@ const actions = {
     return [];
   },
   read: async ({ system, table }) => [
-    [(await (await braid.dataset.read(`${prefixes[system]}.${table}`)).toArrow()).numRows],
+    [
+      (
+        await (
+          await braid.dataset.read(`${prefixes[system]}.${table}`, { numPartitions: availableParallelism() })
+        ).toArrow()
+      ).numRows,
+    ],
   ],
 };
 

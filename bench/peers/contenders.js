@@ -1,11 +1,11 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { readdir, readFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
-import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import { CACHE, pythonWith } from "../../test/support/python.js";
+import { pythonWith } from "../../test/support/python.js";
+import { jarOf, sparkPython } from "../../test/support/spark.js";
 
 const PACKAGES = {
   DuckDB: [
@@ -13,7 +13,6 @@ const PACKAGES = {
     "pyarrow",
     ...["postgres", "mysql", "sqlite"].map((name) => `duckdb-extension-${name}-scanner==1.5.5`),
   ],
-  Spark: ["pyspark==4.0.1"],
   ConnectorX: ["connectorx==0.4.4", "pyarrow"],
 };
 const JDBC_DRIVERS = ["org.postgresql:postgresql:42.7.7", "com.mysql:mysql-connector-j:8.0.33"];
@@ -21,29 +20,28 @@ const JDBC_DRIVERS = ["org.postgresql:postgresql:42.7.7", "com.mysql:mysql-conne
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 function jdbcJars() {
-  const folder = join(CACHE, "jdbc");
-  return JDBC_DRIVERS.map((artifact) => {
-    const jar = join(folder, `${artifact.split(":").slice(1).join("-")}.jar`);
-    if (!existsSync(jar))
-      spawnSync("mvn", ["-q", "dependency:copy", `-Dartifact=${artifact}`, `-DoutputDirectory=${folder}`]);
-    if (!existsSync(jar)) throw new Error(`Maven could not fetch ${artifact}`);
-    return jar;
-  });
+  const missing = JDBC_DRIVERS.find((artifact) => !jarOf(artifact));
+  if (missing) throw new Error(`Maven could not fetch ${missing}`);
+  return JDBC_DRIVERS.map(jarOf);
 }
 
 /** The peak resident memory of a process and its living descendants, on Linux. */
-function peakMegabytes(pid) {
-  if (!existsSync(`/proc/${pid}/status`)) return Number.NaN;
-  const own = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1] ?? 0) / 1024;
-  const children = readdirSync(`/proc/${pid}/task`).flatMap((task) =>
-    readFileSync(`/proc/${pid}/task/${task}/children`, "utf8").split(" ").filter(Boolean),
-  );
-  return children.reduce((sum, child) => sum + peakMegabytes(child), own);
+async function peakMegabytes(pid) {
+  // A thread or child can end between being listed and being read.
+  const read = (path) => readFile(`/proc/${pid}/${path}`, "utf8").catch(() => "");
+  const own = Number(/VmHWM:\s*(\d+)/.exec(await read("status"))?.[1] ?? 0) / 1024;
+  const tasks = await readdir(`/proc/${pid}/task`).catch(() => []);
+  const children = (await Promise.all(tasks.map((task) => read(`task/${task}/children`))))
+    .join(" ")
+    .split(" ")
+    .filter(Boolean);
+  return (await Promise.all(children.map(peakMegabytes))).reduce((sum, each) => sum + each, own);
 }
 
 /** Starts Braid or a peer over the world's systems. `urls` replaces some of their addresses. Throws if it cannot run. */
 export async function startContender(name, world, { views = {}, urls = {} } = {}) {
-  const python = name === "Braid" ? undefined : pythonWith(name.toLowerCase(), PACKAGES[name]);
+  const python =
+    name === "Braid" ? undefined : name === "Spark" ? sparkPython() : pythonWith(name.toLowerCase(), PACKAGES[name]);
   if (name !== "Braid" && !python) throw new Error("its packages could not be installed");
   const keys = ["pg", "my", "lite", "files"];
   const byKey = (pick) => Object.fromEntries(keys.map((key) => [key, pick(key)]));

@@ -1,4 +1,5 @@
 """One of the engines that Braid is measured against. It takes a JSON request on each line, and answers on one."""
+
 import json
 import sys
 import time
@@ -17,7 +18,9 @@ class DuckDb:
             self.db.execute(f"LOAD '{next(folder.rglob('*.duckdb_extension'))}'")
         my = urlparse(systems["my"])
         self.db.execute(f"ATTACH '{systems['pg']}' AS pg (TYPE postgres)")
-        self.db.execute(f"ATTACH 'host={my.hostname} port={my.port} user={my.username} password={my.password or chr(34) * 2} database={my.path[1:]}' AS my (TYPE mysql)")
+        self.db.execute(
+            f"ATTACH 'host={my.hostname} port={my.port} user={my.username} password={my.password or chr(34) * 2} database={my.path[1:]}' AS my (TYPE mysql)"
+        )
         self.db.execute(f"ATTACH '{systems['lite'].removeprefix('sqlite:')}' AS lite (TYPE sqlite, READ_ONLY)")
         for table, view in views.items():
             source = f"'{view['path']}'" if view["system"] == "files" else f"{view['system']}.{table}"
@@ -39,18 +42,38 @@ class Spark:
     def __init__(self, systems, views, jars, cores):
         from pyspark.sql import SparkSession
 
-        settings = {"spark.jars": ",".join(jars), "spark.driver.memory": "6g", "spark.sql.shuffle.partitions": 2 * cores, "spark.ui.enabled": "false",
-                    "spark.ui.showConsoleProgress": "false", "spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
+        settings = {
+            "spark.jars": ",".join(jars),
+            "spark.driver.memory": "6g",
+            "spark.sql.shuffle.partitions": 2 * cores,
+            "spark.ui.enabled": "false",
+            "spark.ui.showConsoleProgress": "false",
+            "spark.driver.host": "127.0.0.1",
+            "spark.driver.bindAddress": "127.0.0.1",
+        }
         self.spark = SparkSession.builder.master(f"local[{cores}]").config(map=settings).getOrCreate()
         self.spark.sparkContext.setLogLevel("OFF")
         for table, view in views.items():
-            frame = self.spark.read.parquet(view["path"]) if view["system"] == "files" else self.jdbc(table, view, urlparse(systems[view["system"]]), cores)
+            frame = (
+                self.spark.read.parquet(view["path"])
+                if view["system"] == "files"
+                else self.jdbc(table, view, urlparse(systems[view["system"]]), cores)
+            )
             frame.createTempView(table)
 
     def jdbc(self, table, view, url, cores):
-        scheme, driver = ("postgresql", "org.postgresql.Driver") if view["system"] == "pg" else ("mysql", "com.mysql.cj.jdbc.Driver")
-        options = {"url": f"jdbc:{scheme}://{url.hostname}:{url.port}{url.path}", "driver": driver, "user": url.username, "password": url.password or "",
-                   "dbtable": table, "fetchsize": 10_000, "pushDownPredicate": "true"}
+        scheme, driver = (
+            ("postgresql", "org.postgresql.Driver") if view["system"] == "pg" else ("mysql", "com.mysql.cj.jdbc.Driver")
+        )
+        options = {
+            "url": f"jdbc:{scheme}://{url.hostname}:{url.port}{url.path}",
+            "driver": driver,
+            "user": url.username,
+            "password": url.password or "",
+            "dbtable": table,
+            "fetchsize": 10_000,
+            "pushDownPredicate": "true",
+        }
         if view["greatest"] > 1000:
             options.update(partitionColumn=view["key"], lowerBound=0, upperBound=view["greatest"], numPartitions=cores)
         return self.spark.read.format("jdbc").options(**options).load()
@@ -72,7 +95,17 @@ class ConnectorX:
         return []
 
     def read(self, system, table, key):
-        return [[self.library.read_sql(self.url(system), f"SELECT * FROM {table}", return_type="arrow", partition_on=key, partition_num=self.cores).num_rows]]
+        return [
+            [
+                self.library.read_sql(
+                    self.url(system),
+                    f"SELECT * FROM {table}",
+                    return_type="arrow",
+                    partition_on=key,
+                    partition_num=self.cores,
+                ).num_rows
+            ]
+        ]
 
 
 engine = None

@@ -87,7 +87,15 @@ function openSqlite(folder) {
 /** Postgres gets a linguistic collation, so that a comparison that is not made exact gives itself away. */
 const LINGUISTIC = "LOCALE_PROVIDER icu ICU_LOCALE 'en-US'";
 
-export async function createWorld({ postgres = LINGUISTIC, withTeradata = false } = {}) {
+async function openHive(name, url) {
+  const admin = await connect({ systems: { "Hive.cluster": { url } } });
+  const run = async (sql) => (await (await admin.execute("Hive.cluster", sql)).rows()).map(Object.values);
+  await run(`CREATE DATABASE ${name}`);
+  return { url, system: "Hive.cluster", prefix: `UDC.Hive.cluster.${name}`, run, close: () => admin.close() };
+}
+
+/** With `spark`, a cluster's URL, the world has a database of its metastore too. */
+export async function createWorld({ postgres = LINGUISTIC, withTeradata = false, spark = undefined } = {}) {
   const name = `braid_${randomBytes(5).toString("hex")}`;
   const folder = mkdtempSync(join(tmpdir(), "test-world-"));
   const lake = join(folder, "lake");
@@ -97,6 +105,7 @@ export async function createWorld({ postgres = LINGUISTIC, withTeradata = false 
     ...(hasMySql() ? { my: await openMySql(name) } : {}),
     lite: openSqlite(folder),
     ...(withTeradata && teradata().length > 0 ? { td: await openTeradata(name) } : {}),
+    ...(spark ? { hive: await openHive(name, spark) } : {}),
     files: {
       url: `file:${lake}`,
       path: join(lake, "db"),

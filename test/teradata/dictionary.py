@@ -1,13 +1,47 @@
 """The double's tables as Teradata declares them, and the DBC views over them."""
+
 import re
 import sqlite3
 from dataclasses import dataclass, field
 
-CODES = {"BYTEINT": "I1", "SMALLINT": "I2", "INTEGER": "I", "INT": "I", "BIGINT": "I8", "FLOAT": "F", "DECIMAL": "D", "NUMBER": "N",
-         "CHAR": "CF", "VARCHAR": "CV", "CLOB": "CO", "BYTE": "BF", "VARBYTE": "BV", "BLOB": "BO", "DATE": "DA", "TIME": "AT",
-         "TIMESTAMP": "TS", "JSON": "JN", "XML": "XM", "PERIOD": "PD", "INTERVAL": "DS"}
-STORAGE = {"I1": "TINYINT", "I2": "SMALLINT", "I": "INTEGER", "I8": "BIGINT", "F": "DOUBLE", "N": "DECIMAL(38,12)", "BF": "BLOB",
-           "BV": "BLOB", "BO": "BLOB", "DA": "DATE", "AT": "TIME", "TS": "TIMESTAMP", "SZ": "TIMESTAMPTZ"}
+CODES = {
+    "BYTEINT": "I1",
+    "SMALLINT": "I2",
+    "INTEGER": "I",
+    "INT": "I",
+    "BIGINT": "I8",
+    "FLOAT": "F",
+    "DECIMAL": "D",
+    "NUMBER": "N",
+    "CHAR": "CF",
+    "VARCHAR": "CV",
+    "CLOB": "CO",
+    "BYTE": "BF",
+    "VARBYTE": "BV",
+    "BLOB": "BO",
+    "DATE": "DA",
+    "TIME": "AT",
+    "TIMESTAMP": "TS",
+    "JSON": "JN",
+    "XML": "XM",
+    "PERIOD": "PD",
+    "INTERVAL": "DS",
+}
+STORAGE = {
+    "I1": "TINYINT",
+    "I2": "SMALLINT",
+    "I": "INTEGER",
+    "I8": "BIGINT",
+    "F": "DOUBLE",
+    "N": "DECIMAL(38,12)",
+    "BF": "BLOB",
+    "BV": "BLOB",
+    "BO": "BLOB",
+    "DA": "DATE",
+    "AT": "TIME",
+    "TS": "TIMESTAMP",
+    "SZ": "TIMESTAMPTZ",
+}
 
 
 class Refused(Exception):
@@ -52,7 +86,13 @@ class Column:
         code = CODES[word.upper()]
         if "WITH TIME ZONE" in rest.upper():
             code = {"TS": "SZ", "AT": "TZ"}[code]
-        return Column(unquote(name), code, [int(size) for size in (sizes or "").split(",") if size], "NOT NULL" not in rest.upper(), "UNICODE" in rest.upper())
+        return Column(
+            unquote(name),
+            code,
+            [int(size) for size in (sizes or "").split(",") if size],
+            "NOT NULL" not in rest.upper(),
+            "UNICODE" in rest.upper(),
+        )
 
     @property
     def declaration(self):
@@ -62,7 +102,9 @@ class Column:
     @property
     def row(self):
         length = self.sizes[0] * (2 if self.unicode else 1) if self.code in ("CF", "CV", "BF", "BV") else 8
-        digits = {"D": self.sizes, "N": [-128, -128]}.get(self.code, [None, (self.sizes or [6])[0] if self.code in ("AT", "TS", "SZ") else None])
+        digits = {"D": self.sizes, "N": [-128, -128]}.get(
+            self.code, [None, (self.sizes or [6])[0] if self.code in ("AT", "TS", "SZ") else None]
+        )
         return [self.name, self.code.ljust(2), length, "Y" if self.nullable else "N", 2 if self.unicode else 1, *digits]
 
 
@@ -95,16 +137,29 @@ def ask_dictionary(sql, parameters, databases, tables, sessions):
     views = {
         "DatabasesV(DatabaseName)": [[name] for name in databases],
         "SessionInfoV(SessionNo)": [[number] for number in sessions],
-        "TablesV(DatabaseName, TableName, TableKind, CreatorName)": [[t.database, t.name, "V" if t.is_view else "T" if t.index else "O", t.creator] for t in tables],
-        "TableStatsV(DatabaseName, TableName, RowCount)": [[t.database, t.name, t.rows] for t in tables if t.rows is not None],
-        "IndicesV(DatabaseName, TableName, IndexNumber, ColumnPosition, ColumnName, UniqueFlag)":
-            [[t.database, t.name, 1, place, name, "Y" if t.unique else "N"] for t in tables for place, name in enumerate(t.index)],
-        "ColumnsV(DatabaseName, TableName, ColumnId, ColumnName, ColumnType, ColumnLength, Nullable, CharType, DecimalTotalDigits, DecimalFractionalDigits)":
-            [[t.database, t.name, place, *column.row] for t in tables for place, column in enumerate(t.columns)],
+        "TablesV(DatabaseName, TableName, TableKind, CreatorName)": [
+            [t.database, t.name, "V" if t.is_view else "T" if t.index else "O", t.creator] for t in tables
+        ],
+        "TableStatsV(DatabaseName, TableName, RowCount)": [
+            [t.database, t.name, t.rows] for t in tables if t.rows is not None
+        ],
+        "IndicesV(DatabaseName, TableName, IndexNumber, ColumnPosition, ColumnName, UniqueFlag)": [
+            [t.database, t.name, 1, place, name, "Y" if t.unique else "N"]
+            for t in tables
+            for place, name in enumerate(t.index)
+        ],
+        "ColumnsV(DatabaseName, TableName, ColumnId, ColumnName, ColumnType, ColumnLength, Nullable, CharType, DecimalTotalDigits, DecimalFractionalDigits)": [
+            [t.database, t.name, place, *column.row] for t in tables for place, column in enumerate(t.columns)
+        ],
     }
     for view, rows in views.items():
         if view.split("(")[0] in sql:
             dbc.execute(f"CREATE TABLE DBC.{view}")
-            dbc.executemany(f"INSERT INTO DBC.{view.split('(')[0]} VALUES ({', '.join('?' * (view.count(',') + 1))})", rows)
+            dbc.executemany(
+                f"INSERT INTO DBC.{view.split('(')[0]} VALUES ({', '.join('?' * (view.count(',') + 1))})", rows
+            )
     cursor = dbc.execute(sql, parameters)
-    return {"columns": [[each[0], "VARCHAR"] for each in cursor.description], "rows": [[None if cell is None else str(cell) for cell in row] for row in cursor]}
+    return {
+        "columns": [[each[0], "VARCHAR"] for each in cursor.description],
+        "rows": [[None if cell is None else str(cell) for cell in row] for row in cursor],
+    }

@@ -1,4 +1,5 @@
 """A stand-in for a Teradata server on loopback, over DuckDB. It speaks lines of JSON to the driver's double."""
+
 import itertools
 import json
 import re
@@ -50,7 +51,9 @@ class Handler(socketserver.StreamRequestHandler):
             log, server.log = server.log, []
             return {"log": log, "sessions": list(server.sessions)}
         if kind == "cancel":
-            return server.sessions[message["session"]].duck.interrupt() if message["session"] in server.sessions else None
+            return (
+                server.sessions[message["session"]].duck.interrupt() if message["session"] in server.sessions else None
+            )
         if kind == "logon":
             logon = message["parameters"]
             server.log.append({"logon": logon})
@@ -61,7 +64,14 @@ class Handler(socketserver.StreamRequestHandler):
             return {"session": self.session.number}
         if kind in ("COMMIT", "ROLLBACK"):
             return self.session.end(kind)
-        server.log.append({"session": self.session.number, "sql": message["sql"], "escapes": message["escapes"], "rows": len(message["rows"])})
+        server.log.append(
+            {
+                "session": self.session.number,
+                "sql": message["sql"],
+                "escapes": message["escapes"],
+                "rows": len(message["rows"]),
+            }
+        )
         return self.session.request(message["sql"], message["rows"], message["escapes"], message["autocommit"])
 
     def handle(self):

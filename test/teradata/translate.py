@@ -1,4 +1,5 @@
 """Teradata's SQL as DuckDB's, by way of sqlglot, which knows nothing of Braid."""
+
 import logging
 import re
 
@@ -26,7 +27,9 @@ def mend(node):
     if isinstance(node, exp.DataType) and node.this == exp.DataType.Type.FLOAT:
         return exp.DataType.build("DOUBLE")
     if isinstance(node, exp.Div):
-        return exp.Anonymous(this="divide_or_fail", expressions=[node.this.transform(mend), node.expression.transform(mend)])
+        return exp.Anonymous(
+            this="divide_or_fail", expressions=[node.this.transform(mend), node.expression.transform(mend)]
+        )
     if isinstance(node, exp.Extract) or (isinstance(node, exp.Sub) and node.expression.is_type("date")):
         inner = node.copy()
         inner.set("this", node.this.transform(mend))
@@ -34,7 +37,12 @@ def mend(node):
         return exp.cast(inner, "INTEGER")
     if isinstance(node, exp.Anonymous) and node.name.upper() == "HASHROW":
         return exp.Anonymous(this="hash", expressions=node.expressions)
-    if isinstance(node, exp.Cast) and node.this.is_string and re.search(r"[+-]\d\d:\d\d$", node.this.name) and node.to.is_type("timestamp"):
+    if (
+        isinstance(node, exp.Cast)
+        and node.this.is_string
+        and re.search(r"[+-]\d\d:\d\d$", node.this.name)
+        and node.to.is_type("timestamp")
+    ):
         return exp.cast(node.this, "TIMESTAMPTZ")
     return node
 

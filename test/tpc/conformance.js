@@ -5,11 +5,16 @@ import { load, viewsFor } from "./data.js";
 const FINAL_LIMIT = /\s+LIMIT\s+\d+\s*$/i;
 const TIMEOUT_SECONDS = 300;
 
-/** Each placement says which system a table is read from. */
-export function placements(data) {
+/** Each placement says which system a table is read from. `spark` also makes that the engine. */
+export function placements(data, withSpark = false) {
   const systems = everySystem();
   const spread = (table) => systems[data.tables.indexOf(table) % systems.length];
-  return { ...Object.fromEntries([...databases(), ...teradata()].map((system) => [system, () => system])), spread };
+  const spark = (table) => ["pg", "my", "hive"][data.tables.indexOf(table) % 3];
+  return {
+    ...Object.fromEntries([...databases(), ...teradata()].map((system) => [system, () => system])),
+    spread,
+    ...(withSpark && { spark }),
+  };
 }
 
 /** Rows that tie under ORDER BY may come in any order, and a LIMIT may cut between them; then the whole answers must agree. */
@@ -46,25 +51,31 @@ async function runQuery(sql, expected, run, reference) {
 /** Runs the chosen queries under the chosen placements, and yields what became of each. */
 export async function* conformance(
   data,
-  { only = Object.keys(placements(data)), numbers = data.queries.map((_, index) => index + 1) } = {},
+  {
+    spark,
+    only = Object.keys(placements(data, Boolean(spark))),
+    numbers = data.queries.map((_, index) => index + 1),
+  } = {},
 ) {
-  const world = await createWorld({ withTeradata: only.includes("td") });
+  const world = await createWorld({ withTeradata: only.includes("td"), spark });
   try {
     // With its default settings Postgres joins the CTEs of a few TPC-DS queries by nested loops, for hours.
     if (data.suite === "tpcds")
       await world.pg.run(
         `ALTER DATABASE ${world.name} SET enable_nestloop = off; ALTER DATABASE ${world.name} SET jit = off`,
       );
-    const chosen = only.map((name) => [name, placements(data)[name]]);
+    const chosen = only.map((name) => [name, placements(data, true)[name]]);
     await load(world, data, (table) => [...new Set(chosen.map(([, systemOf]) => systemOf(table)))]);
     const answers = new Map();
     for (const number of numbers) answers.set(number, await world.reference.answer(data.queries[number - 1]));
     for (const [placement, systemOf] of chosen) {
       await world.run(data.tables.map((table) => `DROP VIEW IF EXISTS ${table};`).join("") + viewsFor(data, systemOf));
-      const run = (sql) => world.braid.executeBatch(sql, { options: { queryTimeout: TIMEOUT_SECONDS } });
+      const engine = placement === "spark" ? { engine: "spark", "spark.remote": spark } : {};
+      const run = (sql) => world.braid.executeBatch(sql, { options: { queryTimeout: TIMEOUT_SECONDS, ...engine } });
       for (const [number, expected] of answers) {
         const found = await runQuery(data.queries[number - 1], expected, run, world.reference).catch((error) => ({
           outcome: error.message,
+          isRefused: placement === "spark" && error.code === "UNSUPPORTED",
           reasons: [],
         }));
         yield {

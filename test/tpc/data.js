@@ -81,6 +81,10 @@ export async function load(world, data, systemsOf) {
       columns.map(({ name }) => name),
     );
     for (const system of systemsOf(table).filter((each) => each !== "files")) {
+      if (system === "hive") {
+        await world.run(`CREATE TABLE {hive}.${table} AS FROM {files}.${table}`);
+        continue;
+      }
       if (system === "td") {
         await loadTeradata(world, table, columns, primary, path);
         continue;

@@ -72,12 +72,14 @@ export class Catalog {
 
   constructor(readonly config: Config) {}
 
-  async locate(parts: readonly string[], asker: Asker): Promise<DatasetAddress> {
+  /** With `redirection`, the name only leads to that entry, and says nothing of its system. */
+  async locate(parts: readonly string[], asker: Asker, redirection?: Entry): Promise<DatasetAddress> {
     const label = dottedName(parts);
-    const isLong = parts.length === DATASET_NAME_PARTS && DATASET_PREFIXES.includes(at(parts, 0).toUpperCase());
+    const isLong =
+      !redirection && parts.length === DATASET_NAME_PARTS && DATASET_PREFIXES.includes(at(parts, 0).toUpperCase());
     const systemName = isLong ? parts.slice(1, 3).join(".") : undefined;
     const configured = systemName === undefined ? undefined : this.configured(systemName);
-    const entry = await this.entryFor(parts, systemName !== undefined && !configured, asker);
+    const entry = redirection ?? (await this.entryFor(parts, systemName !== undefined && !configured, asker));
     const options = optionsFor(
       asker,
       parts,
@@ -123,6 +125,16 @@ export class Catalog {
     const url = options.get("url") ?? configured?.url();
     if (url === undefined) throw this.unknownSystem(name);
     return { system: configured?.name ?? name, url, options };
+  }
+
+  /** Whether the statement's own options or the state database say where a name points. */
+  async isDescribed(parts: readonly string[], asker: Asker): Promise<boolean> {
+    const options = optionsFor(asker, parts, NO_LAYER, NO_LAYER);
+    return (
+      options.isOwn("url") ||
+      options.isSet("dataSetProperties") ||
+      (await this.registration(parts, options)) !== undefined
+    );
   }
 
   async registeredAs(parts: readonly string[], asker: Asker): Promise<string | undefined> {

@@ -1,10 +1,9 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
-import { BraidError, didYouMean, messageOf } from "@braid/parser";
+import { BraidError, decodeText, didYouMean, messageOf } from "@braid/parser";
 import type { AuthProvider } from "./credentials.js";
 import { entriesOf, findOption, type GivenOptions, type Layer, type Notify, parseSetting } from "./options.js";
-import { decodeText } from "./text-files.js";
 
 export interface SystemDefinition {
   readonly url: string;

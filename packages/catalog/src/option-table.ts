@@ -3,6 +3,8 @@ import {
   columnNames,
   columnTypes,
   count,
+  delimiter,
+  encoding,
   flag,
   matching,
   type OptionType,
@@ -273,7 +275,49 @@ const TERADATA = {
   charset: optional(text, "Accepted and not passed on: the driver always uses UTF-8."),
 };
 
+const CSV = {
+  "csv.delimiter": optional(delimiter, "What separates fields. Unset: whichever of , ; | and tab fits."),
+  "csv.encoding": optional(encoding, "The file's encoding. Unset: UTF-8 or UTF-16, else Windows-1252."),
+  "csv.skipRows": optional(count(0, 100), "The rows above the header. Unset: any title and blank rows."),
+  "csv.decimal": optional(
+    choice([".", ","], { point: ".", comma: "," }),
+    "The decimal mark. Unset: the one that fits.",
+  ),
+  "csv.dateFormat": optional(
+    matching(
+      /^(?=.*%d)(?=.*%[mbB])(?=.*%[yY])(%[dmbByY]|[ ,./-])+$/,
+      "a format of %d, %m, %b, %B, %y and %Y, such as %d/%m/%Y",
+    ),
+    "How dates are spelled, with or without a time after them. Unset: the spelling that fits.",
+  ),
+  "csv.nullValue": optional(text, "Text that stands for NULL, as an empty field does."),
+  "csv.keepEmptyRows": option(flag, false, "Whether a row of empty fields is read as NULLs, rather than skipped."),
+  "csv.escapeFormulas": option(
+    flag,
+    false,
+    "In the command line's CSV, put `'` before text that a spreadsheet would run as a formula.",
+    SESSION,
+  ),
+};
+
 const ENGINE = {
+  engine: option(choice(["duckdb", "spark"]), "duckdb", "What runs the part of a query that is not pushed.", SESSION),
+  "spark.remote": optional(
+    matching(/^sc:\/\//i, "an address such as sc://host:15002"),
+    "The Spark Connect server, with any `;use_ssl=true;token=…` after it.",
+    { ...SESSION, secret: true },
+  ),
+  "spark.jdbc.url": optional(
+    matching(/^jdbc:/i, "a JDBC URL"),
+    "The URL by which Spark's executors reach a system. Unset: made from the system's own.",
+    { secret: true },
+  ),
+  "spark.maxShippedRows": option(
+    count(0, MOST_ROWS - 1),
+    100_000,
+    "The most rows to send to Spark from one table that it cannot reach.",
+    SESSION,
+  ),
   TimeZone: option(timeZone, "UTC", "The time zone in which TIMESTAMPTZ values are read and shown.", {
     ...SESSION,
     aliases: ["spark.sql.session.timeZone"],
@@ -295,7 +339,8 @@ export const OPTION_GROUPS = {
   Catalogs: CATALOG,
   "Logging on": LOGON,
   Teradata: TERADATA,
-  "The local engine": ENGINE,
+  "CSV and TSV": CSV,
+  Engines: ENGINE,
 };
 export const OPTIONS = {
   ...READING,
@@ -305,6 +350,7 @@ export const OPTIONS = {
   ...CATALOG,
   ...LOGON,
   ...TERADATA,
+  ...CSV,
   ...ENGINE,
 };
 

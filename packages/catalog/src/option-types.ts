@@ -98,6 +98,22 @@ export const columnTypes: OptionType<readonly ColumnType[]> = {
   },
 };
 
+export const encoding: OptionType<string> = {
+  expects: "an encoding's name, such as windows-1250",
+  parse: (value) => {
+    try {
+      return new TextDecoder(value).encoding;
+    } catch {
+      return undefined;
+    }
+  },
+};
+
+export const delimiter: OptionType<string> = {
+  expects: "one character in quotes, or tab",
+  parse: (value) => (/^(tab|\\t)$/i.test(value) ? "\t" : /^[^"\r\n]$/.test(value) ? value : undefined),
+};
+
 export const timeZone: OptionType<string> = {
   expects: "a time zone's name, such as Europe/Paris",
   parse: (value) => {

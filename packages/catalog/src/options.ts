@@ -26,6 +26,15 @@ const SPELLINGS = new Map(
 );
 const BY_KEY = new Map([...SPELLINGS].map(([spelling, name]) => [normalise(spelling), name]));
 
+export const OPTION_SPELLINGS: readonly string[] = [...SPELLINGS.keys()];
+
+/** Whether a key ends in an option that holds no secret. One that is unknown may be a misspelt password. */
+export function isShareable(key: string): boolean {
+  const parts = key.split(".");
+  const name = parts.map((_, index) => BY_KEY.get(normalise(parts.slice(index).join(".")))).find(Boolean);
+  return name !== undefined && !TABLE[name].secret;
+}
+
 export function describeOption(name: OptionName): Option<unknown> {
   return TABLE[name];
 }
@@ -38,8 +47,11 @@ export function isOption(key: string): boolean {
 export function findOption(key: string, notify: Notify): OptionName | undefined {
   const name = BY_KEY.get(normalise(key));
   if (name) return name;
-  const suggestion = didYouMean(key, SPELLINGS.keys());
-  if (!/^(spark|gimel)\./i.test(key)) throw new BraidError("UNKNOWN_OPTION", `Unknown option ${key}.${suggestion}`);
+  const prefix = /^(spark|gimel)\./i.exec(key)?.[0].toLowerCase();
+  if (!prefix) throw new BraidError("UNKNOWN_OPTION", `Unknown option ${key}.${didYouMean(key, SPELLINGS.keys())}`);
+  // A shared prefix alone does not make two names alike.
+  const rests = OPTION_SPELLINGS.flatMap((each) => (each.startsWith(prefix) ? [each.slice(prefix.length)] : []));
+  const suggestion = didYouMean(key.slice(prefix.length), rests).replace("mean ", `mean ${prefix}`);
   notify(`Braid has no option ${key}, so it has no effect.${suggestion}`);
   return undefined;
 }
@@ -112,3 +124,5 @@ export class Options {
     return this.layers.findLast((layer) => layer.has(name));
   }
 }
+
+export const NO_OPTIONS = new Options([]);

@@ -1,9 +1,8 @@
 import { readFile, stat } from "node:fs/promises";
 import { resolve } from "node:path";
-import { BraidError, messageOf, sameName } from "@braid/parser";
+import { BraidError, decodeText, messageOf, sameName } from "@braid/parser";
 import { httpGet } from "./http.js";
 import type { Notify, Options } from "./options.js";
-import { decodeText } from "./text-files.js";
 
 const WEBHDFS_PORT = 9870;
 const WEBHDFS_SECONDS = 30;
@@ -87,7 +86,7 @@ export async function passwordFromFile(
   if (mode & READABLE_BY_OTHERS)
     notify(`Other users can read the password file ${file}. Restrict it, as with chmod 600.`);
   const passwords = decodeText(bytes)
-    .split(/\r\n?|\n/)
+    .split("\n")
     .flatMap((line) => {
       const [, place = "", name = "", password] = LINE.exec(line) ?? [];
       return password !== undefined &&

@@ -6,6 +6,7 @@ export const FORMATS = ["table", "csv", "json", "jsonl", "arrow", "parquet"] as 
 export type Format = (typeof FORMATS)[number];
 
 export const USAGE = `Usage: braid [--config FILE] [-c SQL | -f FILE] [--format FORMAT] [-o FILE]
+       braid init [--config FILE]
        braid check [SYSTEM] [--config FILE]
 
   --config FILE      the systems (default: $BRAID_CONFIG, else ./braid.yaml)
@@ -16,9 +17,13 @@ export const USAGE = `Usage: braid [--config FILE] [-c SQL | -f FILE] [--format 
   -h, --help         show this text
   -V, --version      show the version
 
-With no SQL, braid reads standard input, or prompts on a terminal.
+With no SQL, braid reads standard input, or opens a REPL on a terminal.
+braid init writes a commented config.
 braid check logs on to a system, or to all, and compares its answers with DuckDB's.
 `;
+
+/** `pipe` is for the Python package. */
+const VERBS = ["check", "init", "pipe"] as const;
 
 export class UsageError extends Error {}
 
@@ -28,8 +33,9 @@ export interface Arguments {
   readonly file: string | undefined;
   readonly output: string | undefined;
   readonly format: Format;
-  /** Set for `braid check`. */
-  readonly check: { readonly system: string | undefined } | undefined;
+  readonly verb: (typeof VERBS)[number] | undefined;
+  /** The system to check. */
+  readonly system: string | undefined;
   readonly help: boolean;
   readonly version: boolean;
 }
@@ -62,13 +68,14 @@ export function parseArguments(given: readonly string[]): Arguments {
   }
   const { config, command, file, output, help, version } = values;
   if (command !== undefined && file !== undefined) throw new UsageError("Give either -c or -f, not both.");
-  const [verb, system, ...extra] = positionals;
-  if (verb !== undefined && (verb !== "check" || extra.length > 0))
-    throw new UsageError(`Unexpected argument '${verb === "check" ? extra[0] : verb}'.`);
-  if (verb && (command ?? file ?? output) !== undefined) throw new UsageError("braid check takes no -c, -f or -o.");
+  const verb = VERBS.find((each) => each === positionals[0]);
+  const [, system] = positionals;
+  const extra = positionals[verb === "check" ? 2 : verb ? 1 : 0];
+  if (extra !== undefined) throw new UsageError(`Unexpected argument '${extra}'.`);
+  if (verb && (command ?? file ?? output) !== undefined) throw new UsageError(`braid ${verb} takes no -c, -f or -o.`);
   const byName = (name: string): Format | undefined => FORMATS.find((each) => each === name.toLowerCase());
   const format =
     values.format === undefined ? (byName(extname(output ?? "").slice(1)) ?? "table") : byName(values.format);
   if (!format) throw new UsageError(`Unknown format ${values.format}.${didYouMean(values.format ?? "", FORMATS)}`);
-  return { config, command, file, output, format, help, version, check: verb ? { system } : undefined };
+  return { config, command, file, output, format, help, version, verb, system };
 }

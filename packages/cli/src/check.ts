@@ -1,6 +1,6 @@
 import { checkSystem, counted, type Finding, printable, type Session } from "@braid/executor";
 import { messageOf } from "@braid/parser";
-import { report } from "./run-script.js";
+import { report } from "./report.js";
 
 function summary(findings: readonly Finding[]): string[] {
   const named = (verdict: Finding["verdict"]): Finding[] => findings.filter((finding) => finding.verdict === verdict);
@@ -29,7 +29,9 @@ function summary(findings: readonly Finding[]): string[] {
 export async function check(session: Session, system: string | undefined): Promise<boolean> {
   const names = system === undefined ? session.systems : [system];
   if (names.length === 0)
-    throw new Error("No systems are configured: write a braid.yaml, or name one with --config or BRAID_CONFIG.");
+    throw new Error(
+      "No systems are configured: write a braid.yaml with braid init, or name one with --config or BRAID_CONFIG.",
+    );
   let isSound = true;
   for (const name of names) {
     let lines: string[];

@@ -11,6 +11,7 @@ export class OutputClosed extends Error {}
 
 /** Where results go. A file appears, whole, only when the script has succeeded. */
 export class Destination {
+  beforeWrite: (() => void) | undefined;
   private stream: Writable | undefined;
   private failure: unknown;
   private readonly draft: string | undefined;
@@ -31,6 +32,7 @@ export class Destination {
   }
 
   async write(data: Uint8Array | string): Promise<void> {
+    this.beforeWrite?.();
     const target = this.draft ?? this.path;
     this.stream ??= (target === undefined ? process.stdout : createWriteStream(target)).on("error", (error) => {
       this.failure = error;

@@ -1,10 +1,12 @@
 import { readFile } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
-import { decodeText, Session } from "@braid/executor";
-import { messageOf } from "@braid/parser";
+import { Session } from "@braid/executor";
+import { decodeText } from "@braid/parser";
 import { type Arguments, parseArguments, USAGE, UsageError } from "./arguments.js";
 import { Destination, OutputClosed } from "./destination.js";
-import { report, reportError, runScript } from "./run-script.js";
+import { report, reportError } from "./report.js";
+import { runScript } from "./run-script.js";
+import { readScriptFile } from "./script-file.js";
 
 const EXIT = { success: 0, failure: 1, usage: 2, interrupted: 130 } as const;
 
@@ -12,11 +14,7 @@ async function readScript({ command, file }: Arguments): Promise<string | undefi
   if (command !== undefined) return command;
   if (file === undefined || file === "-")
     return process.stdin.isTTY ? undefined : decodeText(await buffer(process.stdin));
-  try {
-    return decodeText(await readFile(file));
-  } catch (error) {
-    throw new Error(`Cannot read ${file}: ${messageOf(error).replace(/^\w+: |, \w+( '.*)?$/g, "")}`);
-  }
+  return readScriptFile(file);
 }
 
 async function runOnce(session: Session, script: string, { format, output }: Arguments): Promise<number> {
@@ -27,7 +25,7 @@ async function runOnce(session: Session, script: string, { format, output }: Arg
   // A second signal finds no handler, and ends the process at once.
   for (const name of ["SIGINT", "SIGTERM"] as const) process.once(name, () => controller.abort());
   try {
-    await runScript(session, script, format, destination, controller.signal);
+    await runScript(session, script, { format }, destination, controller.signal);
     return EXIT.success;
   } catch (error) {
     await destination.discard();
@@ -45,13 +43,20 @@ async function run(args: Arguments): Promise<number> {
     process.stdout.write(args.help ? USAGE : `${manifest.version}\n`);
     return EXIT.success;
   }
-  const script = args.check ? undefined : await readScript(args);
+  if (args.verb === "init") await (await import("./init.js")).init(args.config);
+  if (args.verb === "pipe") await (await import("./pipe.js")).serve();
+  if (args.verb === "init" || args.verb === "pipe") return EXIT.success;
+  const script = args.verb ? undefined : await readScript(args);
   const session = await Session.open({ config: args.config });
   try {
-    if (args.check)
-      return (await (await import("./check.js")).check(session, args.check.system)) ? EXIT.success : EXIT.failure;
+    if (args.verb)
+      return (await (await import("./check.js")).check(session, args.system)) ? EXIT.success : EXIT.failure;
     if (script !== undefined) return await runOnce(session, script, args);
-    await (await import("./prompt.js")).prompt(session, args.format);
+    if (args.output !== undefined || args.format === "arrow" || args.format === "parquet")
+      throw new UsageError(
+        "The REPL prints text to the terminal. For a file or a binary format, give the SQL with -c or -f.",
+      );
+    await (await import("./repl/index.js")).repl(session, args.format);
     return EXIT.success;
   } finally {
     await session.close();

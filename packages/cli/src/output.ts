@@ -3,25 +3,37 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import {
+  formatRecords,
   formatTable,
   loadArrow,
   type Outcome,
   printable,
   rowsOf,
+  terminalStyle,
   uniqueNames,
   writeParquetFile,
 } from "@braid/executor";
 import { at, TYPES } from "@braid/parser";
+import type { RecordBatch } from "apache-arrow";
 import type { Format } from "./arguments.js";
+import { arrowStream } from "./arrow-stream.js";
 import type { Destination } from "./destination.js";
-import { asText, csvField, csvLine, jsonLine } from "./text-formats.js";
+import { asText, csvHeader, csvLine, jsonLine } from "./text-formats.js";
 
-const ROWS_ON_A_TERMINAL = 100;
+const ROWS_ON_A_TERMINAL = 40;
 /** A table's widths depend on all of its rows, so it is held in memory. The other formats stream. */
 const MOST_TABLE_ROWS = 100_000;
 
+/** How results are shown. */
+export interface Look {
+  readonly format: Format;
+  /** Of a table on a terminal. */
+  readonly mostRows?: number;
+  readonly isExpanded?: boolean;
+}
+
 type Printable = Outcome & Required<Pick<Outcome, "rows">>;
-type Printer = (outcome: Printable, destination: Destination) => Promise<void>;
+type Printer = (outcome: Printable, destination: Destination, look: Look) => Promise<void>;
 
 /** The text of each batch of one-column rows. `header` is held back until the query has shown that it runs. */
 async function writeLines(
@@ -46,43 +58,31 @@ function keyed({ rows }: Printable): Printable["rows"]["fields"] {
   return rows.fields.map(({ type }, index) => ({ name: at(names, index), type }));
 }
 
-const table: Printer = async ({ rows, isPlan }, destination) => {
-  const most = destination.isTerminal && !isPlan ? ROWS_ON_A_TERMINAL : MOST_TABLE_ROWS;
+const table: Printer = async ({ rows, isPlan }, destination, { mostRows = ROWS_ON_A_TERMINAL, isExpanded }) => {
+  const most = destination.isTerminal && !isPlan ? mostRows : MOST_TABLE_ROWS;
+  const types = rows.fields.map(() => TYPES.VARCHAR);
   const shown: (string | null)[][] = [];
   let total = 0;
   for await (const batch of rows.batches(asText(rows.fields))) {
     const length = Math.min(batch.length, most - shown.length);
-    for (const row of rowsOf(
-      { ...batch, length },
-      rows.fields.map(() => TYPES.VARCHAR),
-    ))
-      shown.push(row as (string | null)[]);
+    for (const row of rowsOf({ ...batch, length }, types)) shown.push(row as (string | null)[]);
     total += batch.length;
   }
+  const style = destination.isTerminal ? terminalStyle(process.stdout) : {};
   await destination.write(
     isPlan
       ? shown.map(([line]) => `${printable(line ?? "")}\n`).join("")
-      : await formatTable(rows.fields, shown, total, destination.isTerminal),
+      : (isExpanded ? formatRecords : formatTable)(rows.fields, shown, total, style),
   );
 };
 
 const arrow: Printer = async ({ rows }, destination) => {
-  const { library, arrowSchema, toRecordBatch } = await loadArrow();
+  const { arrowSchema, toRecordBatch } = await loadArrow();
   const schema = arrowSchema(rows.fields);
-  const writer = new library.RecordBatchStreamWriter();
-  const pieces: Uint8Array[] = [];
-  // The writer would otherwise queue its bytes without limit.
-  Object.assign(writer, { _sink: { write: (bytes: Uint8Array) => pieces.push(bytes), close: () => undefined } });
-  const flush = (): Promise<void> => destination.write(Buffer.concat(pieces.splice(0)));
-  let isEmpty = true;
-  for await (const batch of rows.batches()) {
-    writer.write(toRecordBatch(batch, rows.fields, schema));
-    isEmpty = false;
-    await flush();
+  async function* batches(): AsyncGenerator<RecordBatch> {
+    for await (const batch of rows.batches()) yield toRecordBatch(batch, rows.fields, schema);
   }
-  if (isEmpty) writer.write(new library.RecordBatch(schema, undefined));
-  writer.finish();
-  await flush();
+  for await (const piece of arrowStream(schema, batches())) await destination.write(piece);
 };
 
 const parquet: Printer = async ({ rows, run }, destination) => {
@@ -102,7 +102,8 @@ export const PRINTERS: Readonly<Record<Format, Printer>> = {
   parquet,
   csv: async (outcome, destination) => {
     const { fields } = outcome.rows;
-    await writeLines(outcome, csvLine(fields), `${fields.map(({ name }) => csvField(name)).join(",")}\n`, destination);
+    const isEscaped = outcome.run.options().get("csv.escapeFormulas");
+    await writeLines(outcome, csvLine(fields, isEscaped), csvHeader(fields, isEscaped), destination);
   },
   jsonl: async (outcome, destination) => {
     await writeLines(outcome, jsonLine(keyed(outcome), "", "\n"), "", destination);

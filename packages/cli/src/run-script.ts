@@ -1,54 +1,54 @@
-import { counted, type Outcome, printable, type Session } from "@braid/executor";
-import { messageOf } from "@braid/parser";
+import { counted, type Outcome, type Session } from "@braid/executor";
 import type { Format } from "./arguments.js";
 import type { Destination } from "./destination.js";
-import { PRINTERS } from "./output.js";
+import { type Look, PRINTERS } from "./output.js";
+import { ProgressDisplay } from "./progress.js";
+import { report } from "./report.js";
 
 /** A file in one of these formats holds one result, so a script's last is the one that is written. */
 const SINGLE_RESULT_FORMATS: readonly Format[] = ["json", "arrow", "parquet"];
 
-export function report(message: string): void {
-  process.stderr.write(
-    `${message
-      .split("\n")
-      .map((line) => line.split("\t").map(printable).join("\t"))
-      .join("\n")}\n`,
-  );
-}
-
-export function reportError(error: unknown): void {
-  report(`Error: ${messageOf(error)}`);
-}
-
-/** Prints each query's result. Counts and notices go to standard error. */
+/** Prints each query's result. Counts, notices and progress go to standard error. */
 export async function runScript(
   session: Session,
   script: string,
-  format: Format,
+  look: Look,
   destination: Destination,
   signal: AbortSignal,
 ): Promise<void> {
+  const { format } = look;
+  const progress = new ProgressDisplay(process.stderr);
+  const say = (message: string): void => {
+    progress.erase();
+    report(message);
+  };
+  // Whatever reads standard output may print to the same terminal.
+  destination.beforeWrite = destination.isFile ? undefined : () => progress.stop();
   // An incremental read's marks move only once its rows are in their file.
   const unfinished: Outcome[] = [];
+  progress.start();
   try {
-    for await (const outcome of session.run(script, { signal }, (notice) => report(`Notice: ${notice}`))) {
+    const control = { signal, onProgress: progress.note, onStart: progress.note };
+    for await (const outcome of session.run(script, control, (notice) => say(`Notice: ${notice}`))) {
       const { rows, rowsAffected, run, increments } = outcome;
       try {
         if (rows && !outcome.isLastResult && SINGLE_RESULT_FORMATS.includes(format)) await rows.discard();
         else if (rows) {
-          await PRINTERS[format]({ ...outcome, rows }, destination);
+          await PRINTERS[format]({ ...outcome, rows }, destination, look);
           // A table may leave rows out, so it is only a look at them.
           if (increments && format !== "table")
             await (destination.isFile ? unfinished.push(outcome) : increments.finish());
         }
-        if (rowsAffected !== undefined) report(`${counted(rowsAffected, "row")} written`);
+        if (rowsAffected !== undefined) say(`${counted(rowsAffected, "row")} written`);
       } finally {
         if (!unfinished.includes(outcome)) await run.end();
       }
+      progress.start();
     }
     await destination.commit();
     for (const { increments } of unfinished) await increments?.finish();
   } finally {
+    progress.stop();
     await Promise.all(unfinished.map(({ run }) => run.end()));
   }
 }

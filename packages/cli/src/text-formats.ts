@@ -10,16 +10,21 @@ export function asText(fields: readonly Field[]): string[] {
   return fields.map((_, index) => text(index));
 }
 
-/** NULL is an empty field, so the empty string is quoted. */
-export function csvField(value: string): string {
-  return /^$|[",\r\n]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
+/** Text that a spreadsheet would run, in a pattern that both JavaScript and DuckDB read. */
+const FORMULA = String.raw`^(\s*[=+\-@]|[\t\r])`;
+
+export function csvHeader(fields: readonly Field[], escapesFormulas: boolean): string {
+  const names = fields.map(({ name }) => (escapesFormulas && new RegExp(FORMULA).test(name) ? `'${name}` : name));
+  return `${names.map((name) => (/^$|[",\r\n]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name)).join(",")}\n`;
 }
 
-export function csvLine(fields: readonly Field[]): string {
+/** NULL is an empty field, so the empty string is quoted. */
+export function csvLine(fields: readonly Field[], escapesFormulas: boolean): string {
   const cells = fields.map(({ type }, index) => {
-    const value = text(index);
-    if (isExactNumber(type) || isFloat(type) || /^(BOOLEAN|DATE|TIME|UUID)/.test(type.id)) return value;
-    return `CASE WHEN ${value} = '' OR regexp_matches(${value}, '[",\\r\\n]') THEN '"' || replace(${value}, '"', '""') || '"' ELSE ${value} END`;
+    const plain = text(index);
+    if (isExactNumber(type) || isFloat(type) || /^(BOOLEAN|DATE|TIME|UUID)/.test(type.id)) return plain;
+    const value = escapesFormulas ? `regexp_replace(${plain}, '${FORMULA}', '''\\1')` : plain;
+    return `CASE WHEN ${value} = '' OR regexp_matches(${value}, '[",\\r\\n${escapesFormulas ? ";\\t" : ""}]') THEN '"' || replace(${value}, '"', '""') || '"' ELSE ${value} END`;
   });
   return `concat(${cells.join(", ',', ")}, chr(10))`;
 }

@@ -24,13 +24,27 @@ export interface SourceTable extends Table {
   readonly splitsConsistently?: boolean;
   /** It is split by hash whenever it may be large, and only where the query is a plain read. */
   readonly rowsPerHashPartition?: number;
+  /** What was assumed in reading it. */
+  readonly notices?: readonly string[] | undefined;
   /** Why a write to it could not be rolled back. */
   readonly notAtomic?: string | undefined;
   /** For a local table that DuckDB cannot read by itself: its rows, to be loaded under the name in `sql`. */
   readonly load?: (sink: BatchSink) => Promise<void>;
 }
 
+/** What a user has said about delimited files. The rest is found by reading them. */
+export interface CsvOptions {
+  readonly delimiter?: string | undefined;
+  readonly encoding?: string | undefined;
+  readonly skipRows?: number | undefined;
+  readonly decimal?: string | undefined;
+  readonly dateFormat?: string | undefined;
+  readonly nullValue?: string | undefined;
+  readonly keepEmptyRows?: boolean;
+}
+
 export interface DescribeRequest {
+  readonly csv?: CsvOptions;
   /** The dataset's name, for plans and errors. */
   readonly label: string;
   /** Columns to deliver as text whatever their type, in lower case. */
@@ -178,6 +192,7 @@ export interface SystemSettings {
   readonly baseDirectory: string;
   /** Called when a connection is first needed, so that planning alone reads no password. */
   readonly logon: (endpoint: Endpoint) => Promise<Logon>;
+  readonly notify: (notice: string) => void;
   readonly sessionInit: string | undefined;
   readonly transactionMode: string | undefined;
   readonly disabledRules: readonly string[];

@@ -9,6 +9,7 @@ const CONNECTORS: readonly (readonly [readonly string[], Opener])[] = [
   [["mysql", "mariadb"], () => import("./mysql/index.js")],
   [["teradata"], () => import("./teradata/index.js")],
   [["sqlite"], () => import("./sqlite/index.js")],
+  [["sc"], () => import("./spark/index.js")],
   [["file"], () => import("./files/index.js")],
 ];
 

@@ -62,6 +62,8 @@ export interface Progress {
   readonly rows: number;
   readonly bytes: number;
   readonly done: boolean;
+  /** On Spark: how many of the job's tasks have finished, of those known so far. */
+  readonly tasks?: { readonly done: number; readonly total: number };
 }
 
 export interface Control {
@@ -76,7 +78,10 @@ export interface ExecuteOptions extends Control {
   readonly options?: Options | undefined;
 }
 
-/** Iterating streams the rows, once, at the reader's pace. `toArrow` and `rows` keep them, and can be called again. */
+/**
+ * Iterating streams the rows, once, at the reader's pace. `toArrow` and `rows` keep them, and can be called again.
+ * In a notebook or `console.log`, a result shows its first rows as a table.
+ */
 export interface Result extends AsyncIterable<RecordBatch> {
   readonly schema: Schema;
   /** Set for a write. */
@@ -142,6 +147,8 @@ export interface Braid {
   executeBatch(sql: string, options?: ExecuteOptions): Promise<Result>;
   /** Runs one statement in a system's own SQL, as typed. Any rows come as text. */
   execute(system: string, sql: string, options?: Options, control?: Control): Promise<Result>;
+  /** Makes a copy of `data` a table of this session, in place of any of that name. `DROP VIEW name` frees it. */
+  register(name: string, data: Data, control?: Control): Promise<void>;
   readonly dataset: DatasetApi;
   readonly marks: Marks;
   /** Cancels whatever is still running, and closes every connection. */

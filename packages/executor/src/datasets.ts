@@ -12,7 +12,9 @@ import {
   sameType,
 } from "@braid/parser";
 import { type Pushdown, type Table, uniqueNames } from "@braid/planner";
+import { csvOptions } from "./csv-options.js";
 import { DuckError } from "./duckdb/errors.js";
+import { metastoreEntry } from "./metastore.js";
 import { reportUnusedForLogon, reportUnusedForReading } from "./option-notices.js";
 import type { StatementRun } from "./statement-run.js";
 
@@ -65,7 +67,7 @@ export async function openSystem(name: string, run: StatementRun): Promise<OpenS
 }
 
 export async function locate(parts: readonly string[], run: StatementRun): Promise<Location> {
-  const address = await run.session.catalog.locate(parts, run.asker);
+  const address = await run.session.catalog.locate(parts, run.asker, await metastoreEntry(parts, run));
   return { address, ...(await connectTo(address, run)) };
 }
 
@@ -110,6 +112,7 @@ export async function describe(
     label,
     textColumns: new Set(textColumns.map((name) => name.toLowerCase())),
     signature,
+    csv: csvOptions(location.options),
     host: run.host,
     signal: run.signal,
   };
@@ -175,6 +178,7 @@ export function unknownColumn(name: string, table: Table, option?: string): Brai
 
 function reportOddities(location: Location, table: SourceTable, run: StatementRun): void {
   reportUnusedForReading(location, run);
+  for (const notice of table.notices ?? []) run.call.notify(notice);
   const names = table.columns.map(({ name }) => name);
   for (const [index, unique] of uniqueNames(names).entries()) {
     if (unique !== names[index])

@@ -1,19 +1,17 @@
 import { at, type Explainable } from "@braid/parser";
 import { duckdbDialect, explainTree, type Fragment, indent, localScans, writeQuery } from "@braid/planner";
+import { counted } from "./display/words.js";
 import { asRelation } from "./duckdb/connection.js";
 import type { Strategy } from "./query/execute.js";
 import type { PlannedQuery } from "./query/plan.js";
 import { openSource } from "./query/source.js";
 import { details } from "./reading/meter.js";
 import { chooseSplit, describeSplit } from "./reading/split-choice.js";
+import { sparkLines } from "./spark/explain.js";
 import type { StatementRun } from "./statement-run.js";
 import { fragmentWithin } from "./writing/in-system.js";
 import { findTarget, orderOf, type Target } from "./writing/target.js";
 import { writeFrom } from "./writing/write.js";
-
-export function counted(count: number, noun: string): string {
-  return `${Math.round(count).toLocaleString("en-US")} ${noun}${Math.round(count) === 1 ? "" : "s"}`;
-}
 
 function expectations(fragment: Fragment, plan: PlannedQuery): string[] {
   const reductions = plan.reductions.filter((each) => each.fragment === fragment.id);
@@ -80,7 +78,8 @@ async function planLines(plan: PlannedQuery, analyzed: boolean, run: StatementRu
 async function strategyLines(strategy: Strategy | undefined, analyzed: boolean, run: StatementRun): Promise<string[]> {
   if (!strategy) return [];
   if (strategy.kind === "native") return [`Sent to ${strategy.system} as typed:`, ...indent(strategy.sql).split("\n")];
-  if (strategy.kind === "planned") return planLines(strategy.plan, analyzed, run);
+  if (strategy.kind === "planned")
+    return strategy.onSpark ? sparkLines(strategy.onSpark, run) : planLines(strategy.plan, analyzed, run);
   const { unmodelled, query } = strategy;
   const lines = [
     `Run in DuckDB as typed  [local: ${unmodelled ? `the planner does not model ${unmodelled}` : "it reads no dataset"}]`,

@@ -1,8 +1,12 @@
-export { decodeText } from "@braid/catalog";
+export { isShareable, OPTION_SPELLINGS } from "@braid/catalog";
 export { loadArrow, rowsOf } from "@braid/connectors";
 export { uniqueNames } from "@braid/planner";
+export type { Braid, ConnectOptions, ExecuteOptions, Options, Progress, Result } from "./api.js";
 export { checkSystem, type Finding } from "./check/check-system.js";
-export { counted } from "./explain.js";
-export { type Outcome, Session } from "./session.js";
-export { formatTable, printable } from "./text-table.js";
+export { formatRecords, formatTable, type TableStyle, terminalStyle } from "./display/text-table.js";
+export { cutTo, widthOf } from "./display/widths.js";
+export { counted, printable } from "./display/words.js";
+export { connect } from "./library.js";
+export { DISPLAY, type QueryResult } from "./result.js";
+export { type Outcome, type RunOptions, Session } from "./session.js";
 export { writeParquetFile } from "./writing/parquet-file.js";

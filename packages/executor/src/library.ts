@@ -4,6 +4,7 @@ import { setMark } from "./incremental/marks.js";
 import { QueryResult } from "./result.js";
 import { Session } from "./session.js";
 import { executeNative } from "./statements/native.js";
+import { registerData } from "./statements/registered-data.js";
 
 async function lastResult(
   session: Session,
@@ -26,7 +27,10 @@ async function lastResult(
 /** Opens a session. */
 export async function connect(options: ConnectOptions = {}): Promise<Braid> {
   const session = await Session.open(options);
+  /** Later calls wait for this, so that a table is there whether or not `register` was awaited. */
+  let registering: Promise<unknown> | undefined;
   const perform: Performer = async (task, given, control, dataset) => {
+    await registering;
     const notices: string[] = [];
     const outcome = await session.perform(
       task,
@@ -47,7 +51,15 @@ export async function connect(options: ConnectOptions = {}): Promise<Braid> {
       set: (name, value) => changeMark(name, String(value)),
       reset: (name) => changeMark(name, undefined),
     },
-    executeBatch: (sql, given = {}) => lastResult(session, sql, given, () => Promise.resolve()),
+    register: async (name, data, control) => {
+      const registered = perform((run) => registerData(name, data, run), undefined, control);
+      registering = registered.catch(() => undefined);
+      await registered;
+    },
+    executeBatch: async (sql, given = {}) => {
+      await registering;
+      return lastResult(session, sql, given, () => Promise.resolve());
+    },
     close: () => session.close(),
   };
 }

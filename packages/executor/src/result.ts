@@ -1,30 +1,28 @@
+import { inspect } from "node:util";
 import { type Batch, byteLengthOf, loadArrow, rowsOf } from "@braid/connectors";
 import { at, BraidError, type Field } from "@braid/parser";
 import { uniqueNames } from "@braid/planner";
 import type { RecordBatch, Schema, Table } from "apache-arrow";
 import type { Result, Stats, Value } from "./api.js";
+import { escapeHtml } from "./display/html-table.js";
+import { Preview } from "./display/preview.js";
+import { terminalStyle, WIDEST_CELL } from "./display/text-table.js";
+import { counted, printable } from "./display/words.js";
 import { QueryRows } from "./query/rows.js";
 import type { RowSource } from "./query/source.js";
 import type { Outcome } from "./session.js";
 import type { StatementRun } from "./statement-run.js";
-import { formatTable } from "./text-table.js";
+
 import { sourceOfRows } from "./writing/given-rows.js";
 
 const SHOWN_ROWS = 40;
+export const DISPLAY: unique symbol = Symbol.for("Jupyter.display");
 /** `show` keeps a result this small, so that it can still be read afterwards. */
 const MOST_BYTES_KEPT_BY_SHOW = 64 << 20;
 
 /** Reading to the end moves an incremental read's marks. Showing does not, and a write does so itself. */
 type Purpose = "read" | "show" | "write";
 type Arrow = Awaited<ReturnType<typeof loadArrow>>;
-
-function cellText(value: Value): string | null {
-  if (value === null || typeof value !== "object") return value === null ? null : String(value);
-  if (value instanceof Uint8Array) return `\\x${Buffer.from(value).toString("hex")}`;
-  if (Array.isArray(value)) return `[${value.map((item) => cellText(item) ?? "NULL").join(", ")}]`;
-  const entries = value instanceof Map ? [...value] : Object.entries(value);
-  return `{${entries.map(([key, item]) => `${cellText(key)}: ${cellText(item) ?? "NULL"}`).join(", ")}}`;
-}
 
 export class QueryResult implements Result {
   readonly schema: Schema;
@@ -33,6 +31,7 @@ export class QueryResult implements Result {
   readonly #arrow: Arrow;
   readonly #outcome: Outcome | undefined;
   readonly #onEnd: () => Promise<void>;
+  readonly #preview: Preview;
   #kept: Batch[] = [];
   /** The batches after those that are kept. Undefined when there are none. */
   #rest: AsyncIterator<Batch> | undefined;
@@ -49,6 +48,7 @@ export class QueryResult implements Result {
     this.#arrow = arrow;
     this.#onEnd = onEnd;
     this.#fields = outcome?.rows?.fields ?? [];
+    this.#preview = new Preview(this.#fields, outcome?.isPlan, SHOWN_ROWS);
     this.#rest = outcome?.rows?.batches();
     this.schema = arrow.arrowSchema(this.#fields);
     this.rowsAffected = outcome?.rowsAffected;
@@ -107,30 +107,40 @@ export class QueryResult implements Result {
   }
 
   async show(maxRows = SHOWN_ROWS): Promise<void> {
-    const types = this.#fields.map(({ type }) => type);
-    const shown: Value[][] = [];
+    const preview = new Preview(this.#fields, this.#outcome?.isPlan, maxRows);
     const seen: Batch[] = [];
-    let [total, bytes] = [0, 0];
-    const isPlan = this.#outcome?.isPlan;
+    let bytes = 0;
     for await (const batch of this.#batches("show")) {
-      const wanted = isPlan ? batch.length : Math.min(batch.length, maxRows - shown.length);
-      if (wanted > 0) for (const row of rowsOf({ ...batch, length: wanted }, types)) shown.push(row);
-      total += batch.length;
+      preview.add(batch);
       bytes += byteLengthOf(batch.vectors);
       if (bytes <= MOST_BYTES_KEPT_BY_SHOW) seen.push(batch);
     }
     if (bytes <= MOST_BYTES_KEPT_BY_SHOW) [this.#kept, this.#isTaken] = [seen, false];
-    if (types.length === 0) return;
-    process.stdout.write(
-      isPlan
-        ? `${shown.join("\n")}\n`
-        : await formatTable(
-            this.#fields,
-            shown.map((row) => row.map(cellText)),
-            total,
-            true,
-          ),
-    );
+    preview.isComplete = true;
+    if (this.#fields.length > 0) process.stdout.write(preview.text(terminalStyle(process.stdout)));
+  }
+
+  /** What a Jupyter kernel shows, under the name that Deno's asks for. It reads no further rows. */
+  [DISPLAY](): { "text/plain": string; "text/html": string } {
+    const { rowsAffected, notices } = this;
+    const notes = [...(rowsAffected === undefined ? [] : [`${counted(rowsAffected, "row")} written`]), ...notices];
+    const hasRows = this.#fields.length > 0;
+    return {
+      "text/plain": [
+        ...(hasRows ? [this.#preview.text({ widestCell: WIDEST_CELL }).trimEnd()] : []),
+        ...notes.map(printable),
+      ].join("\n"),
+      "text/html": (hasRows ? this.#preview.html() : "") + notes.map((note) => `<p>${escapeHtml(note)}</p>`).join(""),
+    };
+  }
+
+  /** IJavascript's name for it. */
+  _toMime(): ReturnType<QueryResult[typeof DISPLAY]> {
+    return this[DISPLAY]();
+  }
+
+  [inspect.custom](): string {
+    return this[DISPLAY]()["text/plain"];
   }
 
   #collect(): Promise<Batch[]> {
@@ -163,7 +173,11 @@ export class QueryResult implements Result {
     try {
       this.#outcome?.run.signal.throwIfAborted();
       const next = await this.#rest.next();
-      if (!next.done) return next.value;
+      if (!next.done) {
+        this.#preview.add(next.value);
+        return next.value;
+      }
+      this.#preview.isComplete = true;
       if (purpose === "write") return undefined;
       if (purpose === "read") await this.#outcome?.increments?.finish();
     } catch (error) {

@@ -1,6 +1,6 @@
 import { type Catalog, LOGON_OPTIONS, type Notify, resolveLogon, Settings, type SystemAddress } from "@braid/catalog";
 import { type Connector, openConnector } from "@braid/connectors";
-import type { CreateViewStatement } from "@braid/parser";
+import type { CreateViewStatement, Field } from "@braid/parser";
 import type { StatementRun } from "./statement-run.js";
 
 const CONNECTION_OPTIONS = [...LOGON_OPTIONS, "sessionInitStatement", "TMODE", "disabledRules"] as const;
@@ -10,6 +10,8 @@ export class SessionState {
   readonly settings = new Settings();
   /** By name in lower case. */
   readonly views = new Map<string, CreateViewStatement>();
+  /** Data that a program has registered: by name in lower case, its name and its columns. */
+  readonly tables = new Map<string, { readonly name: string; readonly fields: readonly Field[] }>();
   readonly running = new Set<StatementRun>();
   /** Sampled counts of distinct values, by column, with the table's size at the time. */
   readonly samples = new Map<string, { readonly rows: number; readonly distinct: number }>();
@@ -32,6 +34,7 @@ export class SessionState {
         baseDirectory: config.baseDirectory,
         logon: (endpoint) =>
           resolveLogon({ system, ...endpoint }, options, config, (notice) => this.notify(notice), this.closing.signal),
+        notify: (notice) => this.notify(notice),
         sessionInit: options.get("sessionInitStatement"),
         transactionMode: options.get("TMODE"),
         disabledRules: options.get("disabledRules"),

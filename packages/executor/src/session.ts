@@ -15,6 +15,8 @@ export interface Outcome extends Effect {
   readonly isLastResult: boolean;
 }
 
+export type RunOptions = ExecuteOptions & Partial<Pick<Call, "onStart">>;
+
 export type Task = (run: StatementRun) => Promise<Effect>;
 
 const KINDS_WITH_ROWS: readonly Statement["kind"][] = ["query", "explain", "listSettings", "show", "describe"];
@@ -39,6 +41,11 @@ export class Session {
     return this.state.catalog.config.systems.map(({ name }) => name);
   }
 
+  /** The folder of Braid's own state. */
+  get home(): string {
+    return this.state.catalog.state.home;
+  }
+
   async marks(): Promise<Mark[]> {
     this.requireOpen();
     return (await this.state.catalog.state.marks()).map(({ pending, ...mark }) => ({
@@ -48,7 +55,7 @@ export class Session {
   }
 
   /** Runs each statement when the one before it has been taken. A malformed statement anywhere stops the script before it starts. */
-  async *run(script: string, given: ExecuteOptions, notify: Notify): AsyncGenerator<Outcome> {
+  async *run(script: string, given: RunOptions, notify: Notify): AsyncGenerator<Outcome> {
     const call = await this.newCall(given, notify);
     const statements = parseScript(script, given.params, call.registered);
     const lastResult = statements.findLastIndex(({ kind }) => KINDS_WITH_ROWS.includes(kind));
@@ -82,7 +89,7 @@ export class Session {
   }
 
   private async newCall(
-    { options, signal, onProgress }: ExecuteOptions,
+    { options, signal, onProgress, onStart }: RunOptions,
     notify: Notify,
     dataset?: readonly string[],
   ): Promise<Call> {
@@ -96,6 +103,7 @@ export class Session {
       registered,
       signal,
       onProgress,
+      onStart,
       notify: notifyOnce,
     };
   }

@@ -18,6 +18,8 @@ export interface Call {
   readonly signal: AbortSignal | undefined;
   readonly notify: Notify;
   readonly onProgress: ((progress: Progress) => void) | undefined;
+  /** Told of a remote query when it is sent, which can be long before its first rows. */
+  readonly onStart: ((progress: Progress) => void) | undefined;
 }
 
 export function cancelled(): BraidError {

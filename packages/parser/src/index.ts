@@ -25,5 +25,6 @@ export type {
   QueryStatement,
   Statement,
 } from "./statements.js";
+export { decodeText, wideEncodingOf } from "./text-files.js";
 export { isName, isSymbol, type Token, tokenize } from "./tokenizer.js";
 export * from "./types.js";

@@ -4,6 +4,7 @@ export { explainTree, localScans } from "./explain.js";
 export type { Fragment } from "./fragments/fragment.js";
 export type { KeySource, Reduction } from "./fragments/key-sources.js";
 export { restrict } from "./fragments/restrict.js";
+export { type Shipment, shipLocalParts } from "./fragments/shipping.js";
 export * from "./fragments/splitting.js";
 export type { LocalEngine } from "./local-engine.js";
 export { isMovable } from "./plan/analysis.js";

@@ -1,5 +1,5 @@
 import { Estimator } from "./estimator.js";
-import { cutFragments } from "./fragments/cut.js";
+import { type CutOptions, cutFragments } from "./fragments/cut.js";
 import type { Fragment } from "./fragments/fragment.js";
 import { findReductions, type Reduction } from "./fragments/key-sources.js";
 import { shareFragments } from "./fragments/share-scans.js";
@@ -52,11 +52,9 @@ const CROSS_SYSTEM_RULES: readonly Rule[] = [
   pruneColumns,
 ];
 
-export interface PlanningOptions {
+export interface PlanningOptions extends CutOptions {
   readonly engine: LocalEngine;
   readonly utc: boolean;
-  /** Starts the name of each fragment's local table. */
-  readonly tablePrefix: string;
   /** A fragment with fewer rows than this is fetched at once, without waiting for keys. */
   readonly keyFilterMinRows: number;
   /** Estimates the distinct values of columns, as far as that is cheap. */
@@ -85,7 +83,7 @@ export async function planQuery(bound: Query, options: PlanningOptions): Promise
     query = apply(CROSS_SYSTEM_RULES, query);
   }
   const context = contextFor(query);
-  const cut = cutFragments(query, context, options.tablePrefix);
+  const cut = cutFragments(query, context, options);
   if (cut.local.plan.kind === "scan") return { ...cut, reductions: [] };
   const { local, fragments, shared } = shareFragments(
     cut,

@@ -13,8 +13,8 @@ export class Misfit extends Error {
 /** The system failed at work that DuckDB may be able to do, so a plan that pushes less is worth trying. */
 export class SourceGaveUp extends BraidError {}
 
-export function misfitError(column: FetchedColumn, value: string, system: string): BraidError {
-  const type = typeSql(column.type);
+export function misfitError(column: FetchedColumn, value: string, system: string, engine?: string): BraidError {
+  const type = `${engine ? `${engine}'s ` : ""}${typeSql(column.type)}`;
   if (!column.origin) {
     return new SourceGaveUp(
       "VALUE_DOES_NOT_FIT",

@@ -3,9 +3,9 @@ import { dirname, join } from "node:path";
 import { at, BraidError, type Field, quoteIdentifier, quoteString, sameName, sameType, typeSql } from "@braid/parser";
 import { plainColumn } from "@braid/planner";
 import type { DescribeRequest, SourceTable, TableName } from "../connector.js";
-import { type CsvDialect, csvArguments, pinnedTypes, sniffCsv } from "./csv.js";
+import type { CsvDialect } from "./csv/dialect.js";
 import { partitionColumns, partitionsOn } from "./hive-partitions.js";
-import { type Entry, type Format, formatOf } from "./layout.js";
+import { type Entry, type Format, formatOf, pathSql } from "./layout.js";
 import { Readings } from "./readings.js";
 import { readNotes, type TableNotes } from "./table-notes.js";
 
@@ -18,11 +18,6 @@ export interface FileTable extends SourceTable {
   readonly files: readonly string[];
   readonly partitionedBy: readonly string[];
   readonly csv?: CsvDialect | undefined;
-}
-
-/** DuckDB takes every path as a pattern. */
-export function pathSql(path: string): string {
-  return quoteString(path.replace(/[*?[]/g, "[$&]"));
 }
 
 function formatOfAll(files: readonly string[], label: string): Format {
@@ -44,7 +39,8 @@ function hiveArguments(entry: Entry, partitions: readonly Field[], label: string
     throw new BraidError("SOURCE_FAILED", `${label} is partitioned by ${clash[0]}, and so is a folder above it.`, {
       dataset: label,
     });
-  return ["hive_partitioning = true", `hive_types = ${pinnedTypes(partitions, new Set())}`];
+  const types = partitions.map(({ name, type }) => `${quoteString(name)}: '${typeSql(type)}'`);
+  return ["hive_partitioning = true", `hive_types = {${types.join(", ")}}`];
 }
 
 interface Reading {
@@ -52,32 +48,10 @@ interface Reading {
   readonly fields: readonly Field[];
   readonly csv?: CsvDialect;
   readonly rows?: number;
+  readonly notices?: readonly string[];
 }
 
 const readings = new Readings<Reading>();
-
-async function readCsv(
-  paths: readonly string[],
-  isTabbed: boolean,
-  hive: readonly string[],
-  partitions: readonly Field[],
-  request: DescribeRequest,
-): Promise<Reading> {
-  const { host, textColumns } = request;
-  const csv = await sniffCsv(pathSql(at(paths, 0)), isTabbed, host);
-  const call = (...more: string[]): string =>
-    `read_csv(${[`[${paths.map(pathSql).join(", ")}]`, ...csvArguments(csv), ...hive, ...more].join(", ")})`;
-  const detected = await host.fields(`FROM ${call("sample_size = -1", "union_by_name = true")}`);
-  const types = pinnedTypes(
-    detected.filter(({ name }) => !partitions.some((partition) => partition.name === name)),
-    textColumns,
-  );
-  const sql =
-    paths.length === 1
-      ? call("auto_detect = false", `columns = ${types}`)
-      : call("union_by_name = true", `types = ${types}`);
-  return { sql, csv, fields: await host.fields(`FROM ${sql}`) };
-}
 
 async function readFiles(
   format: Format,
@@ -149,10 +123,16 @@ export async function describeFiles(
   const reading =
     notes && files.length === 0
       ? emptyReading(notes)
-      : await readings.of(JSON.stringify([paths, hive, [...request.textColumns]]), stats, () =>
-          isDelimited
-            ? readCsv(paths, format === "tsv", hive, partitions, request)
-            : readFiles(format, paths, hive, request),
+      : await readings.of(
+          JSON.stringify([paths, hive, [...request.textColumns], request.csv, label]),
+          stats,
+          async () =>
+            isDelimited
+              ? (await import("./csv/reading.js")).readCsv(
+                  { paths, isTabbed: format === "tsv", hive, partitions },
+                  request,
+                )
+              : readFiles(format, paths, hive, request),
         );
   // DuckDB adds partition columns in alphabetical order, and takes folders above the table for partitions too.
   const outside = partitions.length > 0 ? partitionsOn(dirname(join(entry.path, "."))).map(([key]) => key) : [];
@@ -173,6 +153,7 @@ export async function describeFiles(
     sql: reading.sql,
     columns,
     csv: reading.csv,
+    notices: reading.notices,
     rows: reading.rows ?? bytes / (GUESSED_CELL_BYTES * columns.length),
   };
 }

@@ -1,6 +1,6 @@
 import { readdir, stat } from "node:fs/promises";
 import { extname, join } from "node:path";
-import { BraidError, findByName } from "@braid/parser";
+import { BraidError, findByName, quoteString } from "@braid/parser";
 
 export type Format = "parquet" | "csv" | "tsv" | "jsonl" | "arrow";
 
@@ -11,6 +11,11 @@ const FORMATS: Readonly<Record<string, Format>> = {
 
 export function formatOf(fileName: string): Format | undefined {
   return FORMATS[extname(fileName.replace(/(?<=\.(csv|tsv|jsonl))\.gz$/i, "")).toLowerCase()];
+}
+
+/** DuckDB takes every path as a pattern. */
+export function pathSql(path: string): string {
+  return quoteString(path.replace(/[*?[]/g, "[$&]"));
 }
 
 /** Hive and Spark skip such names, and keep their own bookkeeping under them. */

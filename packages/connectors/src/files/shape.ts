@@ -1,6 +1,6 @@
 import { BraidError, type Field, isExactNumber, isNested } from "@braid/parser";
 import type { TargetColumn, WriteRequest } from "../connector.js";
-import type { CsvDialect } from "./csv.js";
+import type { CsvDialect } from "./csv/dialect.js";
 import type { FileTable } from "./describe.js";
 import type { Format } from "./layout.js";
 import { parquetType } from "./table-notes.js";

@@ -4,7 +4,7 @@ import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
 import { quoteString } from "@braid/parser";
 import type { Host } from "../connector.js";
-import { pathSql } from "./describe.js";
+import { pathSql } from "./layout.js";
 import type { FileShape } from "./shape.js";
 
 async function endsWithNewLine(path: string): Promise<boolean> {
@@ -12,7 +12,7 @@ async function endsWithNewLine(path: string): Promise<boolean> {
   const { size } = await handle.stat();
   const { buffer } = await handle.read(Buffer.alloc(1, "\n"), 0, 1, Math.max(0, size - 1));
   await handle.close();
-  return buffer.toString() === "\n";
+  return /[\r\n]/.test(buffer.toString());
 }
 
 /** Text keeps its old bytes exactly as they were. */
@@ -24,6 +24,10 @@ async function joinText(
   shape: FileShape,
 ): Promise<void> {
   const compressed = /\.gz$/i.test(original);
+  if (keepsRows && shape.csv && shape.csv.encoding !== "utf-8")
+    throw new Error(
+      `its file is in ${shape.csv.encoding}, and rows are added only to UTF-8. Save it as that, or overwrite it.`,
+    );
   if (keepsRows) await copyFile(original, target);
   if (keepsRows && !compressed && !(await endsWithNewLine(target)))
     await appendFile(target, shape.csv?.newLine ?? "\n");

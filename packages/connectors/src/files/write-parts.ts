@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { type Field, quoteIdentifier, quoteString, typeSql } from "@braid/parser";
 import type { Host, Rows } from "../connector.js";
-import { csvCopyOptions } from "./csv.js";
+import { csvColumns, csvCopyOptions } from "./csv/dialect.js";
 import type { FileShape } from "./shape.js";
 
 /** One expression for each of the table's columns. Those that the write does not fill are NULL. */
@@ -34,7 +34,9 @@ export async function writeParts(
     const { writeArrowFile } = await import("./arrow-files.js");
     return writeArrowFile(join(folder, `${stem}.arrow`), shape.fields, rows.batches(select));
   }
-  const columns = shape.fields.map(({ name }, index) => `${select[index]} AS ${quoteIdentifier(name)}`).join(", ");
+  const columns = shape.csv
+    ? csvColumns(shape.csv, shape.fields, select, shape.headers !== "none")
+    : shape.fields.map(({ name }, index) => `${select[index]} AS ${quoteIdentifier(name)}`);
   const keys = shape.partitionedBy.map(quoteIdentifier).join(", ");
   let count = 0;
   let index = 0;
@@ -45,7 +47,7 @@ export async function writeParts(
       `, PARTITION_BY (${keys}), FILENAME_PATTERN '${name}-{i}', FILE_EXTENSION '${shape.format}', OVERWRITE_OR_IGNORE`;
     const target = keys ? folder : join(folder, `${name}.${shape.format}`);
     const written = await host.rows(
-      `COPY (SELECT ${columns} FROM ${part}) TO ${quoteString(target)} (${copyOptions(shape, index === 1)}${partitioning})`,
+      `COPY (SELECT ${columns.join(", ")} FROM ${part}) TO ${quoteString(target)} (${copyOptions(shape, index === 1)}${partitioning})`,
     );
     count += Number(written[0]?.[0]);
   }

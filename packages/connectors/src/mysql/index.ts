@@ -3,13 +3,14 @@ import { resolve } from "node:path";
 import { BraidError, quoteString } from "@braid/parser";
 import type { ConnectionOptions } from "mysql2";
 import type { Connector, Logon, SystemSettings } from "../connector.js";
-import type { KeyTables, Writing } from "../sql/driver.js";
+import type { Drafts, KeyTables, Writing } from "../sql/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
 import { createTemporaryLike, DRAFT_PREFIX, filledByInserts, longestText, uniqueName } from "../sql/standard-sql.js";
 import { parseServerUrl } from "../urls.js";
 import { DATABASES_SQL, describe, describeQuery, signaturesSql, tablesSql } from "./catalog.js";
 import { MySqlConnection } from "./connection.js";
 import { mySqlDialect } from "./dialect.js";
+import { mySqlJdbc } from "./jdbc.js";
 import { serverOf } from "./server.js";
 import { declare, targetColumn } from "./types.js";
 
@@ -39,7 +40,7 @@ function tls({ searchParams }: URL, { system, baseDirectory }: SystemSettings): 
 }
 
 /** A draft's owner holds a named lock, which the server frees when that session ends. */
-const WRITING: Writing = {
+const WRITING: Writing & { readonly drafts: Drafts } = {
   declare,
   target: targetColumn,
   drafts: {
@@ -118,5 +119,6 @@ export function open(settings: SystemSettings): Connector {
     remainder: (column, count) => `${column} % ${count}`,
     keyTables: KEY_TABLES,
     writing: WRITING,
+    jdbc: mySqlJdbc(url, config, WRITING.drafts),
   });
 }

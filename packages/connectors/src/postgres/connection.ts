@@ -11,8 +11,9 @@ import { postgresDialect } from "./dialect.js";
 const CANCEL_REQUEST = 80_877_102;
 const CANCEL_TIMEOUT_MS = 2000;
 
-const SESSION_SETUP = `SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET client_encoding = 'UTF8'; SET extra_float_digits = 3;
-  SET standard_conforming_strings = on; ${PREPARE_DESCRIBE}; ${PREPARE_SIGNATURES};
+export const SESSION_SETTINGS = `SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET client_encoding = 'UTF8'; SET extra_float_digits = 3;
+  SET standard_conforming_strings = on`;
+const SESSION_SETUP = `${SESSION_SETTINGS}; ${PREPARE_DESCRIBE}; ${PREPARE_SIGNATURES};
   SELECT current_setting('server_version_num'), current_setting('server_encoding'), datcollate, to_jsonb(d) ->> 'datlocprovider'
   FROM pg_database d WHERE datname = current_database()`;
 

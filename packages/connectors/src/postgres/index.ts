@@ -13,21 +13,19 @@ import {
   type PostgresTable,
   signaturesSql,
   tablesSql,
-  textLiteral,
 } from "./catalog.js";
 import { PostgresConnection } from "./connection.js";
 import { targetColumn } from "./copy-in.js";
 import { postgresDialect } from "./dialect.js";
+import { exportSnapshot, postgresJdbc } from "./jdbc.js";
 import { declare, TYPE_NAMES } from "./types.js";
 
 const CONNECT_TIMEOUT_SECONDS = 30;
-const BEGIN_READING = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 /** Data exceptions, statements past a limit, features and syntax that the server lacks, and subqueries with several rows. */
 const COMPUTATION_ERRORS = /^(22|54|0A|21|42(?!501|P01|703))/;
 
 async function shareSnapshot(connections: readonly Connection[]): Promise<void> {
-  const [snapshot] = at(await at(connections, 0).query(`${BEGIN_READING}; SELECT pg_export_snapshot()`), 0);
-  const adopt = `${BEGIN_READING}; SET TRANSACTION SNAPSHOT ${textLiteral(snapshot ?? "")}`;
+  const adopt = await exportSnapshot(at(connections, 0));
   await Promise.all(connections.slice(1).map((connection) => connection.execute(adopt)));
 }
 
@@ -53,7 +51,8 @@ const WRITING: Writing = {
 };
 
 export function open(settings: SystemSettings): Connector {
-  const { url, host, user, password } = parseServerUrl(settings);
+  const server = parseServerUrl(settings);
+  const { url, host, user, password } = server;
   const config = (logon: Logon): pg.ClientConfig => {
     // Parameters in the query win over the rest of the URL.
     const given = new URLSearchParams(
@@ -97,5 +96,6 @@ export function open(settings: SystemSettings): Connector {
         ),
     },
     writing: WRITING,
+    jdbc: postgresJdbc(server),
   });
 }

@@ -110,7 +110,32 @@ export interface Driver {
   hashBucket(columns: readonly string[], count: number): string;
   remainder(column: string, count: number): string;
   readonly keyTables: KeyTables;
-  readonly writing: Writing;
+  /** Undefined for a system with no transactions, which writes in its own way. */
+  readonly writing?: Writing;
+  /** Undefined for a system that only this machine can reach. */
+  readonly jdbc?: Jdbc;
+}
+
+/** How a cluster's executors reach a system. */
+export interface Jdbc {
+  readonly driverClass: string;
+  /** The driver's name in Maven Central. */
+  readonly artifact: string;
+  /** Spark's options for a session like one of Braid's own. */
+  options(
+    request: Pick<ConnectRequest, "logon" | "sessionInit">,
+    connection: Connection,
+  ): Readonly<Record<string, string | undefined>>;
+  asText(column: string, type: SqlType): string;
+  /** What follows a timestamp's text to say that it is in UTC. */
+  readonly utcSuffix: string;
+  /** Set where the executors' sessions lack a setting that Braid's own dialect relies on. */
+  readonly dialect?: Dialect;
+  /** Returns SQL with which other sessions see the rows as this one does, for as long as it stays open. */
+  exportSnapshot?(connection: Connection): Promise<string>;
+  /** Cancels the queries whose text starts with `tag`. */
+  stop?(connection: Connection, tag: string): Promise<void>;
+  readonly claims: Pick<Drafts, "claim" | "isAbandoned">;
 }
 
 /** A session-private table of join keys, with the one column `k`. */

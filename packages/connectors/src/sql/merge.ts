@@ -28,7 +28,6 @@ export class Merge {
 
   constructor(
     private readonly connection: Connection,
-    private readonly writing: Writing,
     private readonly table: SourceTable,
     private readonly staged: Staged,
     private readonly request: WriteRequest,
@@ -40,6 +39,11 @@ export class Merge {
         0,
       );
     this.keys = request.keys.map((key) => writeKey({ table, column: column(key) }, ["s", "t"], connection.dialect));
+  }
+
+  /** The condition that a row of `s` and a row of `t` have the same key. */
+  get match(): string {
+    return this.keys.map(({ equal }) => equal).join(" AND ");
   }
 
   async checkKeys(): Promise<void> {
@@ -57,25 +61,25 @@ export class Merge {
   }
 
   /** Returns how many rows were changed or added. */
-  async apply(isEmpty: boolean): Promise<number> {
-    const { connection, table, staged, request } = this;
-    if (isEmpty || this.keys.length === 0) return this.insert("", staged.count);
-    const match = this.keys.map(({ equal }) => equal).join(" AND ");
+  async apply(writing: Writing, isEmpty: boolean): Promise<number> {
+    const { connection, table, staged, request, match } = this;
+    if (isEmpty || this.keys.length === 0) return this.insert(writing, "", staged.count);
     const columns = request.setColumns.map(this.quote);
     const updated =
-      columns.length > 0 ? await connection.execute(this.writing.update(table.sql, staged.table, columns, match)) : 0;
+      columns.length > 0 ? await connection.execute(writing.update(table.sql, staged.table, columns, match)) : 0;
     if (request.strategy === "update") return updated;
     return (
-      updated + (await this.insert(` WHERE NOT EXISTS (SELECT 1 FROM ${table.sql} AS t WHERE ${match})`, undefined))
+      updated +
+      (await this.insert(writing, ` WHERE NOT EXISTS (SELECT 1 FROM ${table.sql} AS t WHERE ${match})`, undefined))
     );
   }
 
-  private async insert(where: string, expected: number | undefined): Promise<number> {
+  private async insert(writing: Writing, where: string, expected: number | undefined): Promise<number> {
     const names = this.request.columns.map(({ name }) => this.quote(name));
     const select = `SELECT ${names.map((name) => `s.${name}`).join(", ")} FROM ${this.staged.table} AS s${where}`;
-    const count = await this.connection.execute(`${insertInto(this.writing, this.table.sql, names)} ${select}`);
+    const count = await this.connection.execute(`${insertInto(writing, this.table.sql, names)} ${select}`);
     // A Teradata SET table drops duplicate rows without a word.
-    if (this.writing.alwaysStages && count < (expected ?? 0))
+    if (writing.alwaysStages && count < (expected ?? 0))
       throw new Error(`it would keep ${count} of the ${expected} rows, since it holds no duplicate rows`);
     return count;
   }

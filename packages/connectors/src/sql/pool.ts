@@ -17,15 +17,22 @@ async function settled(connection: Connection, idle: boolean): Promise<boolean> 
 export class Pool {
   private idle: Connection[] = [];
   private closed = false;
+  private hasLostOne = false;
 
-  constructor(private readonly connect: (forWriting: boolean) => Promise<Connection>) {}
+  constructor(
+    private readonly connect: (forWriting: boolean) => Promise<Connection>,
+    private readonly onReconnect: () => void,
+  ) {}
 
   async acquire(forWriting: boolean): Promise<{ connection: Connection; reused: boolean }> {
     for (let connection = this.idle.pop(); connection; connection = this.idle.pop()) {
-      if (!connection.isAlive) continue;
-      if (await settled(connection, false)) return { connection, reused: true };
+      if (connection.isAlive && (await settled(connection, false))) return { connection, reused: true };
+      this.hasLostOne = true;
     }
-    return { connection: await this.connect(forWriting), reused: false };
+    const connection = await this.connect(forWriting);
+    if (this.hasLostOne) this.onReconnect();
+    this.hasLostOne = false;
+    return { connection, reused: false };
   }
 
   async release(connection: Connection): Promise<void> {
@@ -33,8 +40,13 @@ export class Pool {
     if (await settled(connection, true)) this.idle.push(connection);
   }
 
-  /** Closes the idle connections. When one has been cut, the others usually have been too. */
-  async clear(): Promise<void> {
+  /** When one connection has been cut, the others usually have been too. */
+  noteLoss(): Promise<void> {
+    this.hasLostOne = true;
+    return this.clear();
+  }
+
+  private async clear(): Promise<void> {
     const { idle } = this;
     this.idle = [];
     await Promise.all(idle.map((connection) => connection.close()));

@@ -30,7 +30,7 @@ export async function receiptsTable(
 ): Promise<string> {
   const existing = await find(system, connection, database, signal);
   if (existing) return existing.sql;
-  const creating = createTable(connection, system.driver.writing, { database, table: RECEIPTS }, COLUMNS, {
+  const creating = createTable(connection, system.writing, { database, table: RECEIPTS }, COLUMNS, {
     primaryKey: ["token"],
     options: undefined,
   });

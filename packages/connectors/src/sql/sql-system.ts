@@ -14,7 +14,7 @@ import type {
   WriteRequest,
 } from "../connector.js";
 import { redact } from "../urls.js";
-import type { Connection, Driver, KeyTable, NativeResult, StreamRequest } from "./driver.js";
+import type { Connection, Driver, KeyTable, NativeResult, StreamRequest, Writing } from "./driver.js";
 import { Pool } from "./pool.js";
 import { hasReceipt } from "./receipts.js";
 import { writeTable } from "./write-table.js";
@@ -69,10 +69,14 @@ export function qualifiedName({ database, table }: TableName, dialect: Dialect):
 export class SqlSystem implements Connector {
   readonly system: string;
   readonly capabilities: readonly Capability[];
-  private readonly pool = new Pool((forWriting) => this.connect(forWriting, false));
+  private readonly pool = new Pool(
+    (forWriting) => this.connect(forWriting, false),
+    () => this.reportReconnection(),
+  );
   private readonly descriptions = new Map<string, { readonly signature: string; readonly table: SourceTable }>();
   private remote: Remote | undefined;
   private assumed: Remote | undefined;
+  private throughJdbc: Remote | undefined;
   private logon: Promise<Logon> | undefined;
   private readonly secrets: (string | undefined)[];
 
@@ -83,6 +87,11 @@ export class SqlSystem implements Connector {
     this.system = settings.system;
     this.capabilities = [...driver.capabilities, "nativeDdl"];
     this.secrets = [...driver.secrets];
+  }
+
+  get writing(): Writing {
+    if (this.driver.writing) return this.driver.writing;
+    throw new BraidError("UNSUPPORTED", `${this.system} has no transactions.`, { system: this.system });
   }
 
   listDatabases(signal: AbortSignal): Promise<string[]> {
@@ -234,15 +243,42 @@ export class SqlSystem implements Connector {
       const wasCut = leases.some(({ connection, reused }) => reused && !connection.isAlive);
       await closeAll();
       signal.throwIfAborted();
-      if (wasCut) await this.pool.clear();
+      if (wasCut) await this.pool.noteLoss();
       if (wasCut && use.repeatable) return this.use(use, work);
       throw this.failure(error, "SOURCE_FAILED", this.system);
     }
   }
 
+  /** A connection of its own, for a snapshot or lock that must outlast other work. The caller closes it. */
+  async hold(signal: AbortSignal): Promise<Connection> {
+    signal.throwIfAborted();
+    return unlessAborted(this.connect(false, false), signal, (late) => late.close());
+  }
+
+  /** Spark's options for reaching this system. They hold its password. */
+  jdbcOptions(signal: AbortSignal): Promise<Record<string, string>> {
+    return this.use({ signal, repeatable: true }, async (connection) => {
+      const { jdbc } = this.driver;
+      const request = { logon: (await this.logon) ?? {}, sessionInit: this.settings.sessionInit };
+      const options = Object.entries({ driver: jdbc?.driverClass, ...jdbc?.options(request, connection) });
+      return Object.fromEntries(options.filter((entry): entry is [string, string] => entry[1] !== undefined));
+    });
+  }
+
+  /** Runs a step of a write, and reports its failure as the write's. */
+  guarded<T>({ label }: WriteRequest, step: () => Promise<T>): Promise<T> {
+    return step().catch((error: unknown) => {
+      throw this.failure(error, "WRITE_FAILED", `Cannot write to ${label}`, label);
+    });
+  }
+
+  withoutSecrets(text: string): string {
+    return redact(text, this.secrets);
+  }
+
   failure(error: unknown, code: ErrorCode, subject: string, dataset?: string): BraidError {
     if (error instanceof BraidError) return error;
-    return new BraidError(code, `${subject}: ${redact(messageOf(error), this.secrets)}`, {
+    return new BraidError(code, `${subject}: ${this.withoutSecrets(messageOf(error))}`, {
       system: this.system,
       dataset,
     });
@@ -268,9 +304,24 @@ export class SqlSystem implements Connector {
     }
   }
 
+  /** Settings and views live in Braid, so all that a server's session holds is what `sessionInitStatement` made. */
+  private reportReconnection(): void {
+    const state = this.settings.sessionInit
+      ? "The old session's state on the server is lost, and sessionInitStatement has run again."
+      : "Settings and views are kept.";
+    this.settings.notify(`The connection to ${this.system} was dropped, and Braid has reconnected. ${state}`);
+  }
+
   private remoteWith(dialect: Dialect): Remote {
     this.remote ??= this.restrict(dialect);
     return this.remote;
+  }
+
+  /** The system as the planner must see it when a cluster's executors are to read it. */
+  get remoteForJdbc(): Remote | undefined {
+    const dialect = this.driver.jdbc?.dialect;
+    this.throughJdbc ??= dialect && this.restrict(dialect);
+    return this.throughJdbc;
   }
 
   private restrict(dialect: Dialect): Remote {

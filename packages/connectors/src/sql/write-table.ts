@@ -1,14 +1,13 @@
 import { at, BraidError, didYouMean, findByName, messageOf } from "@braid/parser";
 import type { LoadedColumn, SourceTable, TableName, WriteRequest } from "../connector.js";
 import { createTable } from "./create-table.js";
+import { clearLeftovers, dropDrafts } from "./drafts.js";
 import type { Connection, Drafts, Writing } from "./driver.js";
 import { insertInto, Merge, type Staged } from "./merge.js";
 import { receiptsTable, storeReceipts } from "./receipts.js";
 import { retrying } from "./retry.js";
 import { qualifiedName, type SqlSystem } from "./sql-system.js";
-import { DRAFT_PREFIX, uniqueName } from "./standard-sql.js";
-
-const CLEAN_UP_MS = 10_000;
+import { uniqueName } from "./standard-sql.js";
 
 /**
  * One write. Everything that changes the target is in one transaction. Where CREATE TABLE cannot be rolled back,
@@ -27,13 +26,13 @@ class TableWrite {
     private readonly scratch: Set<string>,
     private readonly onCommit: () => void,
   ) {
-    this.writing = system.driver.writing;
+    this.writing = system.writing;
     this.isFresh = !request.existing || (request.strategy === "overwrite" && request.clearing === "recreate");
   }
 
   async run(): Promise<number> {
     const { system, connection, request } = this;
-    const name = request.existing?.name ?? (await this.findDatabase());
+    const name = request.existing?.name ?? (await findDatabase(system, connection, request));
     const receipts =
       request.receipts.length > 0 ? await receiptsTable(system, connection, name.database, request.signal) : undefined;
     const { drafts } = this.writing;
@@ -54,7 +53,7 @@ class TableWrite {
   private async withDrafts(drafts: Drafts, name: TableName, receipts: string | undefined): Promise<number> {
     const { connection, request } = this;
     const { existing, label } = request;
-    await this.clearLeftovers(drafts, name.database);
+    await clearLeftovers(this.system, connection, drafts, name.database);
     if (existing && this.isFresh && (receipts || !drafts.publish("", "", "old"))) {
       throw new BraidError(
         "NOT_ATOMIC",
@@ -86,7 +85,6 @@ class TableWrite {
     await connection.begin(request.isolation);
     const count = await work();
     if (receipts) await storeReceipts(connection, receipts, request.receipts);
-    request.signal.throwIfAborted();
     this.onCommit();
     try {
       await connection.end("COMMIT");
@@ -104,7 +102,7 @@ class TableWrite {
     const { connection, request, writing, isFresh } = this;
     if (request.strategy === "overwrite" && !isFresh)
       await connection.execute(writing.clear(table.sql, request.clearing));
-    return staged ? new Merge(connection, writing, table, staged, request).apply(isFresh) : this.fill(table.sql, table);
+    return staged ? new Merge(connection, table, staged, request).apply(writing, isFresh) : this.fill(table.sql, table);
   }
 
   /** Rows wait in a staging table when they must be checked as a whole, or may come from the table that is to be emptied. */
@@ -118,7 +116,8 @@ class TableWrite {
       (request.select && request.strategy === "overwrite" && !this.isFresh);
     if (!needed || !(request.rows ?? request.select)) return undefined;
     const database = request.stagingDatabase ?? table.name.database;
-    if (drafts && alwaysStages && database !== table.name.database) await this.clearLeftovers(drafts, database);
+    if (drafts && alwaysStages && database !== table.name.database)
+      await clearLeftovers(this.system, connection, drafts, database);
     // MySQL needs a database even for a session's own table.
     const name = !drafts
       ? undefined
@@ -129,7 +128,7 @@ class TableWrite {
     await connection.execute(writing.createStaging(staging, table.sql, this.quotedColumns().join(", ")));
     this.scratch.add(staging);
     const staged = { table: staging, count: await this.fill(staging, table) };
-    await new Merge(connection, writing, table, staged, request).checkKeys();
+    await new Merge(connection, table, staged, request).checkKeys();
     return staged;
   }
 
@@ -157,16 +156,6 @@ class TableWrite {
     return this.request.columns.map(({ name }) => this.connection.dialect.quote(name));
   }
 
-  private async findDatabase(): Promise<TableName> {
-    const { system, connection, request } = this;
-    const name = await system.inDatabase(connection, request.name);
-    const databases = (await connection.query(system.driver.databasesSql)).map(([each]) => each ?? "");
-    const database = findByName(name.database, databases, String);
-    if (database !== undefined) return { ...name, database };
-    const message = `${system.system} has no database ${name.database}.${didYouMean(name.database, databases)}`;
-    throw new BraidError("UNKNOWN_DATASET", message, { system: system.system, dataset: request.label });
-  }
-
   private async create(name: TableName): Promise<SourceTable> {
     const { system, connection, request } = this;
     await createTable(connection, this.writing, name, request.columns, request.creation);
@@ -181,21 +170,20 @@ class TableWrite {
     this.scratch.add(qualifiedName(name, this.connection.dialect));
     return name;
   }
+}
 
-  /** Drops the drafts of writers that were killed. A user who may not see or drop them can still write. */
-  private async clearLeftovers(drafts: Drafts, database: string): Promise<void> {
-    const { connection } = this;
-    const tables = await connection.query(this.system.driver.tablesSql(database)).catch(() => []);
-    for (const table of tables
-      .map(([name]) => name ?? "")
-      .filter((name) => new RegExp(`^${DRAFT_PREFIX}(\\d+_)?[0-9a-f]{16}$`).test(name))) {
-      if (await drafts.isAbandoned(connection, table).catch(() => false)) {
-        await connection
-          .execute(`DROP TABLE ${qualifiedName({ database, table }, connection.dialect)}`)
-          .catch(() => undefined);
-      }
-    }
-  }
+/** The name of a table that a write is to make, with its database as the system spells it. */
+export async function findDatabase(
+  system: SqlSystem,
+  connection: Connection,
+  request: WriteRequest,
+): Promise<TableName> {
+  const name = await system.inDatabase(connection, request.name);
+  const databases = (await connection.query(system.driver.databasesSql)).map(([each]) => each ?? "");
+  const database = findByName(name.database, databases, String);
+  if (database !== undefined) return { ...name, database };
+  const message = `${system.system} has no database ${name.database}.${didYouMean(name.database, databases)}`;
+  throw new BraidError("UNKNOWN_DATASET", message, { system: system.system, dataset: request.label });
 }
 
 function checkAtomic({ existing, label, allowNonAtomic, notify, strategy, clearing }: WriteRequest): void {
@@ -208,29 +196,37 @@ function checkAtomic({ existing, label, allowNonAtomic, notify, strategy, cleari
   notify(warning);
 }
 
-export async function writeTable(system: SqlSystem, request: WriteRequest): Promise<number> {
-  checkAtomic(request);
-  // Once COMMIT is on its way, cancelling could only hide how it ended.
-  const untilCommit = new AbortController();
-  const forward = (): void => untilCommit.abort(request.signal.reason);
-  const onCommit = (): void => request.signal.removeEventListener("abort", forward);
-  request.signal.throwIfAborted();
-  request.signal.addEventListener("abort", forward);
-  const scratch = new Set<string>();
+/** Gives `work` a signal that follows `outer` until it calls `onCommit`. From then on, cancelling could only hide how it ended. */
+export async function untilCommit<T>(
+  outer: AbortSignal,
+  work: (signal: AbortSignal, onCommit: () => void) => Promise<T>,
+): Promise<T> {
+  const controller = new AbortController();
+  const forward = (): void => controller.abort(outer.reason);
+  const onCommit = (): void => outer.removeEventListener("abort", forward);
+  outer.throwIfAborted();
+  outer.addEventListener("abort", forward);
   try {
-    return await system.use({ signal: untilCommit.signal, forWriting: true }, (connection) =>
-      new TableWrite(system, connection, request, scratch, onCommit).run().catch((error: unknown) => {
-        throw system.failure(error, "WRITE_FAILED", `Cannot write to ${request.label}`, request.label);
-      }),
-    );
-  } catch (error) {
-    for (const table of [...scratch].filter((name) => name.includes(DRAFT_PREFIX))) {
-      await system
-        .use({ signal: AbortSignal.timeout(CLEAN_UP_MS) }, (connection) => connection.execute(`DROP TABLE ${table}`))
-        .catch(() => undefined);
-    }
-    throw error;
+    return await work(controller.signal, () => {
+      controller.signal.throwIfAborted();
+      onCommit();
+    });
   } finally {
     onCommit();
+  }
+}
+
+export async function writeTable(system: SqlSystem, request: WriteRequest): Promise<number> {
+  checkAtomic(request);
+  const scratch = new Set<string>();
+  try {
+    return await untilCommit(request.signal, (signal, onCommit) =>
+      system.use({ signal, forWriting: true }, (connection) =>
+        system.guarded(request, () => new TableWrite(system, connection, request, scratch, onCommit).run()),
+      ),
+    );
+  } catch (error) {
+    await dropDrafts(system, scratch);
+    throw error;
   }
 }

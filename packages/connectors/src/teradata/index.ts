@@ -3,20 +3,21 @@ import { BatchBuilder } from "../columns/builder.js";
 import { fixedWidthTimestamp } from "../columns/calendar.js";
 import { stringDecoder } from "../columns/text-decoders.js";
 import type { Connector, SystemSettings } from "../connector.js";
-import type { KeyTable, Writing } from "../sql/driver.js";
+import type { Drafts, KeyTable, Writing } from "../sql/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
 import { assignments, DRAFT_PREFIX, longestText, uniqueName } from "../sql/standard-sql.js";
 import { DATABASES_SQL, describe, describeQuery, tablesSql } from "./catalog.js";
 import { isBulk, TeradataConnection } from "./connection.js";
 import { teradataDialect } from "./dialect.js";
 import { isComputationError, isTransient } from "./errors.js";
+import { teradataJdbc } from "./jdbc.js";
 import { logonParameters, parseTeradataUrl } from "./logon.js";
 import { boundValue, declare, LONGEST_UNICODE_TEXT, targetColumn } from "./types.js";
 
 const KEYS_PER_BATCH = 10_000;
 
 /** A draft's name holds its owner's session number. */
-const WRITING: Writing = {
+const WRITING: Writing & { readonly drafts: Drafts } = {
   declare,
   target: targetColumn,
   // Left unsaid, a table would be SET in TERA mode and be indexed on its first column.
@@ -106,5 +107,6 @@ export function open(settings: SystemSettings): Connector {
     remainder: (column, count) => `${column} MOD ${count}`,
     keyTables: { longestList: 2000, plan: volatileKeys },
     writing: WRITING,
+    jdbc: teradataJdbc(url, settings.transactionMode, WRITING.drafts),
   });
 }

@@ -15,6 +15,8 @@ import { asRelation } from "../duckdb/connection.js";
 
 import { FragmentReader } from "../reading/fragment-reader.js";
 import { loadFragments } from "../reading/scheduler.js";
+import { planForSpark, refusal, type SparkPlan } from "../spark/plan.js";
+import { readFromSpark } from "../spark/read.js";
 import type { StatementRun } from "../statement-run.js";
 import { type AsTypedQuery, planAsTyped, scanViewSql } from "./as-typed.js";
 import { checked } from "./check.js";
@@ -25,7 +27,7 @@ import { QueryRows } from "./rows.js";
 export const BATCHES_AHEAD = 4;
 
 type Planning =
-  | { readonly kind: "planned"; readonly plan: PlannedQuery }
+  | { readonly kind: "planned"; readonly plan: PlannedQuery; readonly onSpark?: SparkPlan }
   | { readonly kind: "asTyped"; readonly query: AsTypedQuery; readonly unmodelled: string | undefined };
 
 export type Strategy = Planning | { readonly kind: "native"; readonly system: string; readonly sql: string };
@@ -58,7 +60,13 @@ export async function chooseStrategy(prepared: PreparedQuery, level: Pushdown, r
   const planner = new QueryPlanner(prepared, level, run);
   const { query } = at(prepared.units, prepared.units.length - 1).parsed;
   const bound = prepared.datasets.size > 0 ? await planner.bind(query, prepared.fields) : undefined;
-  if (bound && !(bound instanceof NotModelled)) return { kind: "planned", plan: await planner.plan(bound) };
+  const isOnSpark = prepared.engine === "spark";
+  if (bound && !(bound instanceof NotModelled)) {
+    const plan = await planner.plan(bound);
+    return isOnSpark ? { kind: "planned", plan, onSpark: await planForSpark(plan, run) } : { kind: "planned", plan };
+  }
+  if (isOnSpark && bound) throw refusal(`the planner does not model ${bound.message}`);
+  if (isOnSpark) run.call.notify("A query that reads no dataset runs on this machine, whatever the engine.");
   return { kind: "asTyped", query: await planAsTyped(prepared, planner, run), unmodelled: bound?.message };
 }
 
@@ -125,7 +133,10 @@ async function start(
   if (strategy.kind === "asTyped")
     return { strategy, rows: await startAsTyped(strategy.query, prepared, run), origins: [] };
   const { bound } = strategy.plan;
-  const rows = await startPlanned(strategy.plan, prepared.fields ?? bound.columns, demands, run);
+  const fields = prepared.fields ?? bound.columns;
+  const rows = await (strategy.onSpark
+    ? readFromSpark(strategy.onSpark, fields, demands, run)
+    : startPlanned(strategy.plan, fields, demands, run));
   return { strategy, rows, origins: originsOf(strategy) };
 }
 
@@ -151,7 +162,9 @@ async function startFrom(
   } catch (error) {
     if (!(error instanceof SourceGaveUp) || lower.length === 0) throw error;
     if (level === "query")
-      run.call.notify(`Less was pushed, and DuckDB did the rest, because of this error from ${error.message}`);
+      run.call.notify(
+        `Less was pushed, and ${prepared.engine === "spark" ? "Spark" : "DuckDB"} did the rest, because of this error from ${error.message}`,
+      );
     run.fragments.length = earlier;
     return startFrom(lower, prepared, { buffered: true }, run);
   }

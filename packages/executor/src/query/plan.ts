@@ -1,3 +1,4 @@
+import { SqlSystem } from "@braid/connectors";
 import { type Ast, at, type Field, sameType } from "@braid/parser";
 import {
   bind,
@@ -22,6 +23,10 @@ export interface PlannedQuery extends FederatedPlan {
   datasetOf(table: Table): Dataset | undefined;
 }
 
+function remoteOf({ connector, table }: Dataset, { engine }: PreparedQuery): Table["remote"] {
+  return (engine === "spark" && connector instanceof SqlSystem ? connector.remoteForJdbc : undefined) ?? table.remote;
+}
+
 /** Binds and plans ASTs over one statement's datasets, pushing no more than `level` allows. */
 export class QueryPlanner {
   private readonly names: Names;
@@ -29,7 +34,7 @@ export class QueryPlanner {
   private readonly oracle: Oracle;
 
   constructor(
-    prepared: PreparedQuery,
+    private readonly prepared: PreparedQuery,
     level: Pushdown,
     private readonly run: StatementRun,
   ) {
@@ -38,7 +43,11 @@ export class QueryPlanner {
     this.tables = new Map(
       [...datasets.values()].map((dataset) => [
         dataset,
-        { ...dataset.table, pushdown: leastPushdown(level, dataset.table.pushdown) },
+        {
+          ...dataset.table,
+          remote: remoteOf(dataset, prepared),
+          pushdown: leastPushdown(level, dataset.table.pushdown),
+        },
       ]),
     );
     const views = new Map(
@@ -86,6 +95,7 @@ export class QueryPlanner {
     const plan = await planQuery(bound, {
       engine: this.oracle,
       utc: run.isUtc,
+      losesOrder: this.prepared.engine === "spark",
       tablePrefix: `${run.engine.newTableName()}_`,
       keyFilterMinRows: run.options().get("keyFilter.minRows"),
       sample: (requests) => sampleColumns(requests, datasetOf, run),

@@ -39,6 +39,7 @@ export interface PreparedQuery {
   /** By the one identifier that stands for each in the SQL. */
   readonly datasets: ReadonlyMap<string, Dataset>;
   identifierOf(label: string): string;
+  readonly engine: "duckdb" | "spark";
   /** The result's columns. Unknown for a PIVOT that takes them from the data. */
   readonly fields: readonly Field[] | undefined;
   /** By identifier: what an incremental read keeps of a dataset. */
@@ -110,14 +111,20 @@ function standInSql(identifier: string, { table }: Dataset): string {
   return `CREATE OR REPLACE TEMP VIEW ${quoteIdentifier(identifier)} AS SELECT ${columns.join(", ")};`;
 }
 
-/** Parses a query, looks up its datasets, and has DuckDB bind it, which settles its errors, column names and types. */
-export async function prepareQuery(root: Unit, run: StatementRun): Promise<PreparedQuery> {
+/** Parses a query, looks up its datasets unless they are `given`, and has DuckDB bind it, which settles its errors, column names and types. */
+export async function prepareQuery(
+  root: Unit,
+  run: StatementRun,
+  given?: ReadonlyMap<string, Dataset>,
+): Promise<PreparedQuery> {
   const identifiers = new Identifiers();
   const units = await parseUnits(root, identifiers, run);
-  const byLabel = await openDatasets(
-    units.flatMap(({ text }) => text.datasets),
-    run,
-  );
+  const byLabel =
+    given ??
+    (await openDatasets(
+      units.flatMap(({ text }) => text.datasets),
+      run,
+    ));
   const datasets = new Map([...byLabel].map(([label, dataset]) => [identifiers.of(label), dataset]));
   const known = {
     columns: [...datasets.values()].flatMap(({ table }) => exposedFields(table)),
@@ -136,11 +143,17 @@ export async function prepareQuery(root: Unit, run: StatementRun): Promise<Prepa
     await duck.run("PRAGMA enable_optimizer");
     return fields;
   };
-  // With nothing else to read, the outcome depends on the text and the datasets' columns alone.
+  // With nothing else to read, the outcome depends on the text and the tables' columns alone.
   const identifierSet = new Set([...datasets.keys()].map((identifier) => identifier.toLowerCase()));
   const question = [standIns, ...units.map(({ view, rendered }) => (view ? viewPrefix(view) : "") + rendered.sql)];
   const fields = units.every(({ parsed }) => parsed.readsOnly(identifierSet))
-    ? await boundFields.of(JSON.stringify([run.options().get("TimeZone"), question]), bindAll)
+    ? await boundFields.of(JSON.stringify([run.options().get("TimeZone"), [...run.session.tables], question]), bindAll)
     : await bindAll();
-  return { units, datasets, fields, identifierOf: (label) => identifiers.of(label) };
+  return {
+    units,
+    datasets,
+    fields,
+    engine: run.options().get("engine"),
+    identifierOf: (label) => identifiers.of(label),
+  };
 }

@@ -27,7 +27,11 @@ export interface RowSource {
   rounds?(): AsyncGenerator<readonly [RowSource, StatementRun]>;
 }
 
-function plannedSource(prepared: PreparedQuery, increments: Increments | undefined, run: StatementRun): RowSource {
+export function plannedSource(
+  prepared: PreparedQuery,
+  increments: Increments | undefined,
+  run: StatementRun,
+): RowSource {
   let planning: Promise<Strategy> | undefined;
   return {
     fields: prepared.fields,

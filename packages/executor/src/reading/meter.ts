@@ -2,7 +2,7 @@ import type { Options } from "@braid/catalog";
 import type { BatchSink, StreamRequest, Transfer } from "@braid/connectors";
 import { at } from "@braid/parser";
 import type { Fragment } from "@braid/planner";
-import type { FragmentStats } from "../api.js";
+import type { FragmentStats, Progress } from "../api.js";
 import type { StatementRun } from "../statement-run.js";
 
 const MOST_BATCH_ROWS = 1 << 17;
@@ -41,6 +41,7 @@ export class FragmentMeter {
   ) {
     this.stats = { ...query, rows: 0, bytes: 0, elapsedMs: 0 };
     run.fragments.push(this.stats);
+    run.call.onStart?.({ fragment: query.id, system: query.system, rows: 0, bytes: 0, done: false });
   }
 
   about(fragment: Fragment, keys: readonly string[]): this {
@@ -61,10 +62,10 @@ export class FragmentMeter {
     };
   }
 
-  report(done: boolean): void {
+  report(done: boolean, tasks?: Progress["tasks"]): void {
     const { id, system, rows, bytes } = this.stats;
     this.stats.elapsedMs = performance.now() - this.startedAt;
-    this.run.call.onProgress?.({ fragment: id, system, rows, bytes, done });
+    this.run.call.onProgress?.({ fragment: id, system, rows, bytes, done, ...(tasks && { tasks }) });
   }
 
   /** For a query that never ran. */

@@ -18,8 +18,36 @@ interface Outlook {
   readonly fragment: Fragment;
   readonly offers: readonly KeyOffer[];
   readonly rows: number;
-  /** For each source of keys that could do better than those in hand, the fragments that it still needs. */
-  readonly awaited: readonly (readonly number[])[];
+  readonly awaited: readonly AwaitedKeys[];
+}
+
+/** A source of keys that could do better than those in hand. */
+interface AwaitedKeys {
+  /** The fragments that it still needs. */
+  readonly missing: readonly number[];
+  /** The share of the fragment's rows that it is expected to leave. */
+  readonly share: number;
+}
+
+/** The smallest first, counting on the keys from those before. So the first never waits for one that has not started. */
+function inFetchOrder(outlooks: readonly Outlook[]): { outlook: Outlook; couldWait: boolean }[] {
+  const ordered: { outlook: Outlook; couldWait: boolean }[] = [];
+  for (let rest = outlooks; rest.length > 0; ) {
+    const isEarlier = (id: number): boolean => !rest.some(({ fragment }) => fragment.id === id);
+    const hopes = rest.map((outlook) => {
+      const shares = outlook.awaited.filter(({ missing }) => missing.every(isEarlier)).map(({ share }) => share);
+      const rows = Math.min(outlook.rows, outlook.fragment.estimatedRows * Math.min(1, ...shares));
+      return { outlook, couldWait: shares.length > 0, rows };
+    });
+    const next = hopes.reduce((best, each) => (each.rows < best.rows ? each : best));
+    ordered.push(next);
+    rest = rest.filter((outlook) => outlook !== next.outlook);
+  }
+  return ordered;
+}
+
+function shareOf(keys: number, { table, query }: Fragment, { column }: Reduction, source: KeySource): number {
+  return keys / Math.max(table.columns[query.columns.indexOf(column)]?.distinct ?? 1, source.domain);
 }
 
 /** Fetches small fragments first, and sends their keys on to the large ones. Those that wait for nothing run at once. */
@@ -41,13 +69,16 @@ class Scheduler {
     const stop = (): void => this.controller.abort(this.run.signal.reason);
     this.run.signal.addEventListener("abort", stop);
     try {
+      const minRows = this.run.options().get("keyFilter.minRows");
       let pending = this.plan.fragments;
       while (pending.length > 0 && !this.failure) {
         const loadedBefore = this.loaded.size;
         const outlooks: Outlook[] = [];
         for (const fragment of pending) outlooks.push(await this.outlook(fragment));
         if (this.loaded.size > loadedBefore) continue;
-        const ready = outlooks.filter((outlook) => !this.shouldWait(outlook, outlooks));
+        const ready = inFetchOrder(outlooks).flatMap(({ outlook, couldWait }) =>
+          couldWait && outlook.rows >= minRows ? [] : [outlook],
+        );
         for (const outlook of ready) this.start(outlook);
         pending = pending.filter((fragment) => !ready.some((outlook) => outlook.fragment === fragment));
         if (this.running.size > 0) await Promise.race(this.running.values());
@@ -92,7 +123,7 @@ class Scheduler {
       ? this.plan.reductions.filter((each) => each.fragment === fragment.id)
       : [];
     const best = new Map<Column, KeyOffer>();
-    const awaited: number[][] = [];
+    const awaited: AwaitedKeys[] = [];
     for (const reduction of reductions) {
       const affordable = reduction.sources.filter(
         ({ estimatedRows, scannedRows }) =>
@@ -102,7 +133,7 @@ class Scheduler {
       for (const source of affordable) {
         const missing = source.needs.filter((id) => !this.loaded.has(id));
         if (missing.length > 0) {
-          awaited.push(missing);
+          awaited.push({ missing, share: shareOf(source.estimatedRows, fragment, reduction, source) });
           continue;
         }
         const offer = await this.offer(fragment, reduction, source);
@@ -120,15 +151,11 @@ class Scheduler {
     };
   }
 
-  private async offer(
-    { table, query }: Fragment,
-    { column }: Reduction,
-    source: KeySource,
-  ): Promise<KeyOffer | undefined> {
+  private async offer(fragment: Fragment, reduction: Reduction, source: KeySource): Promise<KeyOffer | undefined> {
     const keys = await this.keysOf(source);
     if (!keys) return undefined;
-    const share = keys.count / Math.max(table.columns[query.columns.indexOf(column)]?.distinct ?? 1, source.domain);
-    return share <= WORTHWHILE_SHARE || keys.count <= FEW_KEYS ? { column, keys, share } : undefined;
+    const share = shareOf(keys.count, fragment, reduction, source);
+    return share <= WORTHWHILE_SHARE || keys.count <= FEW_KEYS ? { column: reduction.column, keys, share } : undefined;
   }
 
   private async keysOf(source: KeySource): Promise<KeySet | undefined> {
@@ -139,15 +166,6 @@ class Scheduler {
       keySets.set(source, keySets.get(sql));
     }
     return keySets.get(source);
-  }
-
-  /** A fragment waits only for running or smaller ones, so the smallest never waits for one that has not started. */
-  private shouldWait({ fragment, rows, awaited }: Outlook, pending: readonly Outlook[]): boolean {
-    const comesFirst = (id: number): boolean => {
-      const other = pending.find((outlook) => outlook.fragment.id === id);
-      return !other || other.rows < rows || (other.rows === rows && id < fragment.id);
-    };
-    return rows >= this.run.options().get("keyFilter.minRows") && awaited.some((missing) => missing.every(comesFirst));
   }
 }
 

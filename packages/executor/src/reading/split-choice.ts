@@ -79,13 +79,13 @@ function primaryIndexSplit(
     : undefined;
 }
 
-function automaticSplit(scan: Scan, dataset: Dataset, expectedRows: number): Split | undefined {
+function automaticSplit(scan: Scan, dataset: Dataset, expectedRows: number, cores: number): Split | undefined {
   const { options, table } = dataset;
   if (table.rowsPerHashPartition) return primaryIndexSplit(scan, dataset, expectedRows, table.rowsPerHashPartition);
   const requested = options.isSet("numPartitions");
   if (!requested && !table.splitsConsistently) return undefined;
   const bytes = (table.bytes ?? 0) * Math.min(1, expectedRows / Math.max(1, table.rows ?? 1));
-  const ceiling = Math.min(options.get("numPartitions"), requested ? Number.POSITIVE_INFINITY : availableParallelism());
+  const ceiling = Math.min(options.get("numPartitions"), requested ? Number.POSITIVE_INFINITY : cores);
   const count = Math.min(
     ceiling,
     Math.floor(bytes / (requested ? BYTES_PER_REQUESTED_PARTITION : BYTES_PER_PARTITION)),
@@ -103,6 +103,7 @@ export function chooseSplit(
   query: Query,
   expectedRows: number,
   datasetOf: (table: Table) => Dataset | undefined,
+  cores = availableParallelism(),
 ): Split | undefined {
   const datasets = allNodesOf(query).flatMap((node) => (node.kind === "scan" ? (datasetOf(node.table) ?? []) : []));
   // A bulk export is one job, and where each partition scans the whole table, a costly query would run once for each.
@@ -112,7 +113,8 @@ export function chooseSplit(
     const dataset = datasetOf(scan.table);
     const split =
       dataset &&
-      (requestedSplit(scan, dataset) ?? (isPlainRead(query) ? automaticSplit(scan, dataset, expectedRows) : undefined));
+      (requestedSplit(scan, dataset) ??
+        (isPlainRead(query) ? automaticSplit(scan, dataset, expectedRows, cores) : undefined));
     return split && split.count > 1 ? [split] : [];
   });
   return candidates.toSorted((a, b) => (b.scan.table.rows ?? 0) - (a.scan.table.rows ?? 0))[0];

@@ -10,6 +10,7 @@ import type { StatementRun } from "../statement-run.js";
 import { orderOf } from "../writing/target.js";
 import { writeFrom } from "../writing/write.js";
 import { describeDataset, show } from "./listings.js";
+import { unregisterData } from "./registered-data.js";
 import { createTable, dropTable, register, truncateTable } from "./tables.js";
 
 export interface Effect {
@@ -47,9 +48,9 @@ async function createView(statement: Of<"createView">, run: StatementRun): Promi
   views.set(name.toLowerCase(), statement);
 }
 
-function dropView({ name: { parts, position }, ifExists }: Of<"dropView">, run: StatementRun): void {
+async function dropView({ name: { parts, position }, ifExists }: Of<"dropView">, run: StatementRun): Promise<void> {
   const name = parts.join(".");
-  if (!run.session.views.delete(name.toLowerCase()) && !ifExists)
+  if (!run.session.views.delete(name.toLowerCase()) && !(await unregisterData(name, run)) && !ifExists)
     throw errorAt(position, "UNKNOWN_DATASET", `Unknown view ${name}.`);
 }
 
@@ -95,7 +96,7 @@ export async function executeStatement(statement: Statement, run: StatementRun):
       await createView(statement, run);
       break;
     case "dropView":
-      dropView(statement, run);
+      await dropView(statement, run);
       break;
     case "createTable":
       await createTable(statement.target, statement.whenExists, statement, run);

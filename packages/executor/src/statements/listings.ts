@@ -71,6 +71,7 @@ export async function show({ what, target }: Show, run: StatementRun): Promise<Q
   const names = [
     ...(await catalog.state.registrations()).map(({ name }) => name),
     ...[...views.values()].map(viewName),
+    ...[...run.session.tables.values()].map(({ name }) => name),
   ];
   return listing(names.map((name) => [name, name]));
 }

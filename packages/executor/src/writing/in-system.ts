@@ -5,6 +5,7 @@ import {
   call,
   cast,
   Declined,
+  type Dialect,
   type Expr,
   type Fragment,
   literal,
@@ -13,6 +14,7 @@ import {
   originOf,
   predicate,
   project,
+  type Query,
   type StoredColumn,
   writeQuery,
 } from "@braid/planner";
@@ -64,14 +66,15 @@ function fitted(
 
 /** The SELECT of an INSERT … SELECT. */
 export function selectFor(
-  { query, remote }: Fragment,
+  query: Query,
+  dialect: Dialect,
   columns: readonly LoadedColumn[],
   utc: boolean,
 ): string | undefined {
   const values = query.columns.map((column, index) => fitted(column, originOf(query.plan, column), at(columns, index)));
   if (!values.every((value) => value !== undefined)) return undefined;
   const written = orDeclined(() =>
-    writeQuery({ ...project(query.plan, values), ctes: query.ctes }, remote.dialect, utc, "store"),
+    writeQuery({ ...project(query.plan, values), ctes: query.ctes }, dialect, utc, "store"),
   );
   return written instanceof Declined ? undefined : written.sql;
 }

@@ -1,6 +1,7 @@
 import type { OptionName } from "@braid/catalog";
 import type { NewColumn, WriteRequest } from "@braid/connectors";
 import { BraidError, didYouMean, findByName, sameName } from "@braid/parser";
+import { csvOptions } from "../csv-options.js";
 import { transferOf } from "../reading/meter.js";
 import type { StatementRun } from "../statement-run.js";
 import type { Target } from "./target.js";
@@ -106,6 +107,7 @@ export function requestFor(
     stagingDatabase: options.get("gimel.jdbc.temp.db"),
     allowNonAtomic: options.get("allowNonAtomic"),
     notify: run.call.notify,
+    csv: csvOptions(options),
     host: run.host,
     signal: run.signal,
   };

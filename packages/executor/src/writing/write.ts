@@ -5,6 +5,7 @@ import { pointingAt, unknownColumn } from "../datasets.js";
 import { originsOf, type RunningQuery, type Strategy } from "../query/execute.js";
 import type { RowSource } from "../query/source.js";
 import { FragmentMeter } from "../reading/meter.js";
+import { type Commit, writeFromSpark } from "../spark/write.js";
 import type { StatementRun } from "../statement-run.js";
 import { fitSql } from "./fit.js";
 import { fragmentWithin, selectFor } from "./in-system.js";
@@ -86,7 +87,7 @@ async function writeWithinSystem(
     [],
   );
   const select = (columns: readonly LoadedColumn[]): string | undefined => {
-    meter.stats.sql = selectFor(fragment, columns, run.isUtc) ?? "";
+    meter.stats.sql = selectFor(fragment.query, fragment.remote.dialect, columns, run.isUtc) ?? "";
     return meter.stats.sql || undefined;
   };
   try {
@@ -98,6 +99,28 @@ async function writeWithinSystem(
     meter.withdraw();
     return undefined;
   }
+}
+
+/** Undefined, with nothing written, unless the engine is Spark and it can write to the target itself. */
+async function writeOnSpark(
+  source: RowSource,
+  target: Target,
+  receipts: readonly Receipt[],
+  run: StatementRun,
+): Promise<Written | undefined> {
+  const strategy = run.options().get("engine") === "spark" && !source.rounds ? await source.strategy?.() : undefined;
+  if (strategy?.kind !== "planned" || !strategy.onSpark || !source.fields) return undefined;
+  const request = { ...(await requestOf(source.fields, originsOf(strategy), target, run)), receipts };
+  const commit: Commit = async (staged) => {
+    const written = await writeWithinSystem(staged, target, receipts, run);
+    if (written) return written.count;
+    run.call.notify(
+      `The staged rows for ${request.label} pass through Braid, since ${target.connector.system} could not check and move them by itself.`,
+    );
+    return (await writeThroughDuckdb(staged, target, receipts, run)).count;
+  };
+  const count = await run.track(writeFromSpark(strategy.onSpark, request, target, commit, run));
+  return count === undefined ? undefined : { target, count, strategy };
 }
 
 async function writeThroughDuckdb(
@@ -126,7 +149,9 @@ async function writeOnce(source: RowSource, order: WriteOrder, run: StatementRun
     pointingAt(
       order.target,
       async () =>
-        (await writeWithinSystem(source, target, receipts, run)) ?? writeThroughDuckdb(source, target, receipts, run),
+        (await writeWithinSystem(source, target, receipts, run)) ??
+        (await writeOnSpark(source, target, receipts, run)) ??
+        writeThroughDuckdb(source, target, receipts, run),
     );
   return source.increments ? source.increments.around(target.address, target.strategy === "insert", write) : write([]);
 }

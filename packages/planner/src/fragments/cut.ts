@@ -1,17 +1,25 @@
 import { at, TYPES } from "@braid/parser";
 import { type ColumnSet, isLookup, neededFrom, outputsOf } from "../plan/analysis.js";
 import { type Column, literal } from "../plan/expr.js";
-import { type Cte, type Plan, project, type Query, type Scan } from "../plan/plan.js";
+import { type Cte, type Plan, project, type Query, type Scan, sort } from "../plan/plan.js";
 import { plainColumn, type Remote, type Table } from "../plan/table.js";
 import { allNodesOf, childrenOf, mapInputs, mapSubqueries } from "../plan/traverse.js";
 import type { RuleContext } from "../rules/rule.js";
 import { Declined } from "../sql/term.js";
 import type { Fragment } from "./fragment.js";
+import { withOrderApart } from "./order.js";
 
 export interface Cut {
   /** What DuckDB runs. It scans each fragment's table. */
   readonly local: Query;
   readonly fragments: readonly Fragment[];
+}
+
+export interface CutOptions {
+  /** Starts the name of each fragment's local table. */
+  readonly tablePrefix: string;
+  /** A fragment's rows reach the engine in any order. */
+  readonly losesOrder?: boolean;
 }
 
 export function makeFragment(
@@ -39,7 +47,7 @@ export function scanFragment({ table, query }: Fragment, columns: readonly Colum
 }
 
 /** Replaces each largest subplan that one system can run by a scan of its rows. */
-export function cutFragments(query: Query, context: RuleContext, tablePrefix: string): Cut {
+export function cutFragments(query: Query, context: RuleContext, { tablePrefix, losesOrder }: CutOptions): Cut {
   const { placement, estimator } = context;
   const fragments: Fragment[] = [];
 
@@ -53,16 +61,21 @@ export function cutFragments(query: Query, context: RuleContext, tablePrefix: st
 
   const cut = (plan: Plan, needed: ColumnSet, isRoot = false): Plan => {
     if (!placement.readsRemote(plan)) return plan;
-    const wanted = isRoot ? query.columns : [...outputsOf(plan)].filter((column) => needed.has(column));
+    const apart = losesOrder ? withOrderApart(plan) : undefined;
+    const own = isRoot ? query.columns : [...outputsOf(plan)].filter((column) => needed.has(column));
+    const wanted = [...own, ...new Set(apart?.keys.map(({ expr }) => expr).filter((key) => !own.includes(key)))];
+    const pushed = apart?.plan ?? plan;
     const remote = placement.remoteOf(plan);
     const multiplies = remote && !isRoot && multipliesRows(plan);
     const written = multiplies
       ? new Declined("the join would multiply the rows to fetch")
-      : placement.write(plan, wanted);
+      : placement.write(pushed, wanted);
     if (remote && written && !(written instanceof Declined)) {
       // Rows need a column even when only their number matters.
       const rows =
-        wanted.length > 0 ? { plan, columns: wanted } : project(plan, [literal(TYPES.BOOLEAN, "true")], ["present"]);
+        wanted.length > 0
+          ? { plan: pushed, columns: wanted }
+          : project(pushed, [literal(TYPES.BOOLEAN, "true")], ["present"]);
       const fragment = makeFragment(
         fragments.length + 1,
         placement.standalone(rows.plan, rows.columns),
@@ -71,7 +84,7 @@ export function cutFragments(query: Query, context: RuleContext, tablePrefix: st
         tablePrefix,
       );
       fragments.push(fragment);
-      return scanFragment(fragment);
+      return sort(scanFragment(fragment), apart?.keys ?? []);
     }
     const withInputs = mapInputs(plan, (input) => cut(input, neededFrom(input, plan, needed)));
     const local = mapSubqueries(withInputs, (subquery) => ({

@@ -42,6 +42,8 @@ export interface Features {
   readonly windowsInSubqueries: boolean;
   readonly fullJoin: "none" | "on equality" | "any";
   readonly groupingSets: boolean;
+  /** Over no rows, the grouping set () gives none, where it should give one. */
+  readonly losesEmptyGroupingSet?: boolean;
   /** Such as `UNION ALL` and `EXCEPT`. */
   readonly setOperations: readonly string[];
   /** A derived table inside a subquery may read the outer query's columns. */
@@ -82,6 +84,8 @@ export interface Dialect {
   sortable(term: Term): string | undefined;
   /** An operand and a subquery's value, each in a form that compares as DuckDB does. */
   againstSubquery(sides: readonly [Term, Term], ordered: boolean, site: CallSite): readonly (string | undefined)[];
+  /** For a system whose IN (subquery) is right only as a filter: the same test as a value. */
+  membership?(test: string): string;
   /** For a system whose set operations would cut or merge values: how one column goes into each branch, and comes out. */
   setColumn?(branches: readonly Term[], distinct: boolean): SetColumn | undefined;
   /** Keys that together keep apart exactly the values that DuckDB keeps apart. The first has the term's value. */

@@ -6,6 +6,7 @@ import { exprsOf } from "../plan/traverse.js";
 import { type Block, blockOf, isOpen } from "./block.js";
 import type { BlockWriter, Source } from "./block-writer.js";
 import { decline, Term } from "./term.js";
+import { withTotalsApart } from "./totals.js";
 import type { Lookup } from "./write-expr.js";
 import { writeJoin } from "./write-join.js";
 import { writeSetOperation, writeValues } from "./write-set-operation.js";
@@ -23,6 +24,12 @@ export function writeNode(plan: Plan, needed: ColumnSet, writer: BlockWriter, ou
     case "join":
       return writeJoin(plan, needed, writer, outer);
   }
+  if (
+    plan.kind === "group" &&
+    writer.dialect.features.losesEmptyGroupingSet &&
+    plan.sets?.some((set) => set.length === 0)
+  )
+    return writeSetOperation(withTotalsApart(plan), writer, outer);
   const input = writer.writeInput(plan.input, plan, needed, outer);
   switch (plan.kind) {
     case "filter":

@@ -15,6 +15,8 @@ export interface FetchedColumn extends Field {
 
 export interface WrittenQuery {
   readonly sql: string;
+  /** `sql` is any WITH clause and then the SELECT, whose columns have these names. */
+  readonly parts: { readonly with: string; readonly select: string; readonly names: readonly string[] };
   readonly columns: readonly FetchedColumn[];
   /** The system raises an error for some values that DuckDB can handle, so no row is final until the last is. */
   readonly mayGiveUp: boolean;
@@ -60,14 +62,14 @@ function writeCte(cte: Cte, index: number, writer: BlockWriter): string {
 }
 
 /**
- * The SQL for a whole query, whose rows are either for the connector's reader or for a table of the same system.
+ * The SQL for a whole query, whose rows are for the connector's reader, a query around it, or a table of the same system.
  * Throws `Declined` if the dialect cannot run it exactly.
  */
 export function writeQuery(
   query: Query,
   dialect: Dialect,
   utc: boolean,
-  use: "fetch" | "store" = "fetch",
+  use: "fetch" | "nest" | "store" = "fetch",
 ): WrittenQuery {
   const writer = new BlockWriter(dialect, utc, unionOf(computedWith(query), use === "store" ? query.columns : []));
   const ctes = query.ctes.map((cte, index) => writeCte(cte, index, writer));
@@ -79,11 +81,12 @@ export function writeQuery(
     name: at(names, index),
   }));
   const select =
-    use === "store" && !dialect.limit ? writer.innerSql(block, items) : selectSql(block, items, writer.exprs, true);
-  const sql = ctes.length > 0 ? `WITH ${ctes.join(",\n")}\n${select}` : select;
+    use !== "fetch" && !dialect.limit ? writer.innerSql(block, items) : selectSql(block, items, writer.exprs, true);
+  const parts = { with: ctes.length > 0 ? `WITH ${ctes.join(",\n")}\n` : "", select, names };
+  const sql = parts.with + select;
   if (sql.length > dialect.features.maxSqlLength) decline("the SQL would be too long");
   const columns = query.columns.map(({ name, type }, index) => ({ name, type, origin: at(terms, index).facts.stored }));
-  return { sql, columns, mayGiveUp: writer.exprs.mayGiveUp };
+  return { sql, parts, columns, mayGiveUp: writer.exprs.mayGiveUp };
 }
 
 /** SQL over one stored column under two aliases: whether they are equal, and the first one's grouping keys. */

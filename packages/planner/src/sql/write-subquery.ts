@@ -31,5 +31,6 @@ export function writeSubquery(subquery: Subquery, writer: BlockWriter, lookup: L
     ? dialect.againstSubquery(sides, ORDER_OPERATORS.includes(operator), exprs.site(subquery.type, filtering))
     : [];
   if (operand === undefined || value === undefined) decline(`${dialect.name} has no exact comparison of these types`);
-  return `(${operand} ${operator === "=" ? "IN" : `${operator} ANY`} ${select([value])})`;
+  const sql = `(${operand} ${operator === "=" ? "IN" : `${operator} ANY`} ${select([value])})`;
+  return filtering ? sql : (dialect.membership?.(sql) ?? sql);
 }

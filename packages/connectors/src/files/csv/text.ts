@@ -1,0 +1,75 @@
+import { createHash } from "node:crypto";
+import { createReadStream, createWriteStream, mkdtempSync, rmSync } from "node:fs";
+import { mkdir, rename } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { dirname, join, parse } from "node:path";
+import { pipeline as chain, type Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import { createGunzip } from "node:zlib";
+import { wideEncodingOf } from "@braid/parser";
+import { uniqueName } from "../../sql/standard-sql.js";
+
+/** A delimited file as text, and private copies of those that DuckDB cannot read as they are. */
+
+export const UTF8 = "utf-8";
+export const GUESSED_ENCODING = "windows-1252";
+const HEAD_BYTES = 1 << 18;
+
+function bytesOf(path: string): Readable {
+  const file = createReadStream(path);
+  return /\.gz$/i.test(path) ? chain(file, createGunzip(), () => undefined) : file;
+}
+
+export async function* textOf(path: string, encoding: string): AsyncGenerator<string> {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  for await (const bytes of bytesOf(path)) yield decoder.decode(bytes as Buffer, { stream: true });
+  yield decoder.decode();
+}
+
+/** The start of a file, and whether that is all of it. */
+export async function headOf(path: string, encoding: string): Promise<{ text: string; isWhole: boolean }> {
+  let text = "";
+  for await (const piece of textOf(path, encoding)) {
+    text += piece;
+    if (text.length >= HEAD_BYTES) return { text, isWhole: false };
+  }
+  return { text, isWhole: true };
+}
+
+/** Reads the whole file, since its only accent can be in the last row. */
+export async function encodingOf(path: string): Promise<string> {
+  const decoder = new TextDecoder(UTF8, { fatal: true });
+  let first: Buffer | undefined;
+  try {
+    for await (const bytes of bytesOf(path)) {
+      first ??= bytes as Buffer;
+      const wide = wideEncodingOf(first);
+      if (wide) return wide;
+      decoder.decode(bytes as Buffer, { stream: true });
+    }
+    decoder.decode();
+    return UTF8;
+  } catch (error) {
+    const isMarked = first?.toString("hex", 0, 3) === "efbbbf";
+    if (error instanceof TypeError && !isMarked) return GUESSED_ENCODING;
+    throw error;
+  }
+}
+
+let copies: string | undefined;
+
+/** Saves text that stands for the file at `path`, until the process ends. The copy's path keeps any partition folders. */
+export async function saveCopy(path: string, kind: unknown, text: AsyncIterable<string>): Promise<string> {
+  if (copies === undefined) {
+    const folder = mkdtempSync(join(tmpdir(), "braid-"));
+    process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
+    copies = folder;
+  }
+  const variant = createHash("sha256").update(JSON.stringify(kind)).digest("hex").slice(0, 16);
+  const copy = join(copies, variant, `${path.slice(parse(path).root.length)}.txt`);
+  const draft = uniqueName(copy);
+  await mkdir(dirname(copy), { recursive: true });
+  await pipeline(text, createWriteStream(draft));
+  await rename(draft, copy);
+  return copy;
+}

@@ -1,0 +1,53 @@
+import { at } from "@braid/parser";
+import type { Connection, Jdbc } from "../sql/driver.js";
+import { DRAFT_PREFIX, uniqueName } from "../sql/standard-sql.js";
+import type { ServerUrl } from "../urls.js";
+import { textLiteral } from "./catalog.js";
+import { SESSION_SETTINGS } from "./connection.js";
+
+const BEGIN_READING = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+
+/** Starts a transaction, and returns the SQL with which another session starts one that sees the same rows. */
+export async function exportSnapshot(connection: Connection): Promise<string> {
+  const [snapshot] = at(await connection.query(`${BEGIN_READING}; SELECT pg_export_snapshot()`), 0);
+  return `${BEGIN_READING}; SET TRANSACTION SNAPSHOT ${textLiteral(snapshot ?? "")}`;
+}
+
+/** A draft's owner holds an advisory lock, whose number is the end of its name. */
+function lockOf(table: string): bigint {
+  return BigInt.asIntN(64, BigInt(`0x${table.slice(-16)}`));
+}
+
+export function postgresJdbc({ url, host = "localhost", user, password = process.env.PGPASSWORD }: ServerUrl): Jdbc {
+  const sslmode = url.searchParams.get("sslmode");
+  return {
+    driverClass: "org.postgresql.Driver",
+    artifact: "org.postgresql:postgresql",
+    options: ({ logon, sessionInit }) => ({
+      url: `jdbc:postgresql://${url.host || host}${url.pathname || "/"}`,
+      user: logon.user ?? user ?? process.env.PGUSER ?? process.env.USER,
+      password: logon.password ?? password,
+      sslmode: sslmode === "no-verify" ? "require" : (sslmode ?? undefined),
+      stringtype: "unspecified",
+      reWriteBatchedInserts: "true",
+      sessionInitStatement: [sessionInit, SESSION_SETTINGS].filter(Boolean).join("\n;"),
+    }),
+    asText: (column, type) => (type.id === "BLOB" ? column : `CAST(${column} AS text)`),
+    utcSuffix: "+00",
+    exportSnapshot,
+    stop: async (connection, tag) => {
+      await connection.query(
+        `SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE starts_with(query, ${textLiteral(tag)})`,
+      );
+    },
+    claims: {
+      claim: async (connection) => {
+        const name = uniqueName(DRAFT_PREFIX);
+        await connection.query(`SELECT pg_advisory_lock('${lockOf(name)}'::bigint)`);
+        return name;
+      },
+      isAbandoned: async (connection, table) =>
+        (await connection.query(`SELECT pg_try_advisory_xact_lock('${lockOf(table)}'::bigint)`))[0]?.[0] === "t",
+    },
+  };
+}

@@ -1,0 +1,388 @@
+// Spark as the engine, and Hive tables on either engine, against a real cluster.
+import { execFile, execFileSync } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { connect as connectSocket } from "node:net";
+import { join } from "node:path";
+import { createServer } from "node:tls";
+import { promisify } from "node:util";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { cli, until } from "./support/cli.js";
+import { startRelay } from "./support/relay.js";
+import { CASES } from "./support/reported-faults.js";
+import { freePort, reportMissing } from "./support/servers.js";
+import { hasSpark, sparkPython, temporarySpark } from "./support/spark.js";
+import { createWorld, failure, hasMySql } from "./support/world.js";
+import { conformance } from "./tpc/conformance.js";
+import { generate } from "./tpc/data.js";
+
+const canRun = hasSpark() && hasMySql();
+if (!canRun) reportMissing("Java 17, Maven, Python 3 with venv, or MariaDB", "The Spark tests need them.");
+
+let spark;
+let world;
+let ON_SPARK;
+
+beforeAll(async () => {
+  if (!canRun) return;
+  spark = await temporarySpark();
+  world = await createWorld({ spark: spark.url, withTeradata: true });
+  ON_SPARK = { engine: "spark", "spark.remote": spark.url };
+  await world.pg.run(`CREATE TABLE sale AS SELECT i AS id, i % 5 AS shop, (i / 4.0)::numeric(8,2) AS amount FROM generate_series(1, 20000) i; ANALYZE;
+    CREATE VIEW slow AS SELECT 1 AS shop FROM pg_sleep(100)`);
+  await world.my.run(
+    "CREATE TABLE shop (shop int PRIMARY KEY, name varchar(9) NOT NULL); INSERT INTO shop VALUES (1, 'a'), (2, 'A'), (3, 'b')",
+  );
+}, 600_000);
+
+afterAll(async () => {
+  await world?.close();
+  await spark?.stop();
+});
+
+const onSpark = (sql, options = {}, more = {}) => world.run(sql, { options: { ...ON_SPARK, ...options }, ...more });
+const rowsOnSpark = (sql, options = {}) => world.rows(sql, { options: { ...ON_SPARK, ...options } });
+const JOINED = "SELECT name, sum(amount) AS total FROM {pg}.sale JOIN {my}.shop USING (shop) GROUP BY ALL";
+const TOTALS = [
+  ["A", "9999500.00"],
+  ["a", "9998500.00"],
+  ["b", "10000500.00"],
+];
+
+async function pyspark(code) {
+  const program = `import json, os\nfrom pyspark.sql import SparkSession\nspark = SparkSession.builder.remote(os.environ["URL"]).getOrCreate()\n${code}`;
+  const env = { ...process.env, URL: spark.url.replace("127.0.0.1", "localhost") };
+  return (await promisify(execFile)(sparkPython(), ["-c", program], { env })).stdout.trim();
+}
+
+describe.runIf(canRun)("the engine", () => {
+  test("TPC-H over Postgres, MariaDB and Hive gives DuckDB's answers", { timeout: 900_000 }, async () => {
+    const results = [];
+    for await (const result of conformance(generate("tpch", 0.01), { spark: spark.url, only: ["spark"] }))
+      results.push(result);
+    expect([results.length, results.filter(({ isRight }) => !isRight)]).toEqual([22, []]);
+  });
+
+  test("executors read the partitions, and no source row passes through Braid", async () => {
+    const relay = await startRelay(world.pg.url);
+    const options = {
+      ...ON_SPARK,
+      partitionColumn: "id",
+      numPartitions: 3,
+      "spark.jdbc.url": `jdbc:${world.pg.url.replace(/^postgres:\/\/[^@]*@/, "postgresql://")}`,
+    };
+    const sql =
+      "SELECT sum(hash_me) FROM (SELECT id * n AS hash_me FROM {pg}.sale JOIN (FROM range(2) t(n)) ON id % 2 = n)";
+    await world.inSession(
+      async (run) => {
+        const result = await run(sql, { options: { ...options, "gimel.jdbc.enableQueryPushdown": false } });
+        expect(Object.values((await result.rows())[0])).toEqual([100_000_000n]);
+        expect(result.stats.fragments).toMatchObject([
+          { partitions: 3, rows: 0 },
+          { system: "Spark", rows: 1 },
+        ]);
+      },
+      { [world.pg.system]: { url: relay.url } },
+    );
+    expect(relay.bytes).toBeLessThan(20_000);
+    await relay.close();
+  });
+
+  test("EXPLAIN shows Spark's SQL and each fragment's, and no secret", async () => {
+    const plan = await world.plan(JOINED, { options: { ...ON_SPARK, password: "hunter2" } });
+    expect(plan).toMatch(
+      /On Spark at 127\.0\.0\.1:\d+:\n {2}SELECT.*Fragment 1 on Postgres\.test:.*GROUP BY.*through JDBC/s,
+    );
+    expect(plan).not.toMatch(/hunter2|token/);
+  }, 60_000);
+
+  const cases = CASES.flatMap(([name, systems, ...rest], index) =>
+    systems.filter((system) => system !== "lite").map((system) => [name, system, `case${index}`, ...rest]),
+  );
+  test.each(cases)("%s (%s)", async (_, system, table, columns, values, queries) => {
+    await world[system].run(`CREATE TABLE ${table} (${columns}); INSERT INTO ${table} VALUES ${values}`);
+    for (const [template, expected] of Object.entries(queries)) {
+      // With only columns pushed, the work is Spark's. With all of it pushed, only its reading is put to the test.
+      for (const pushDownPredicate of [true, false]) {
+        const found = await world
+          .inSession(async (run) =>
+            (
+              await run(template.replaceAll("$t", `{${system}}.${table}`), {
+                options: { ...ON_SPARK, pushDownPredicate },
+              })
+            ).rows(),
+          )
+          .catch((error) => error);
+        if (expected instanceof RegExp || (found instanceof Error && /infinity|BC/.test(values))) {
+          expect(found, template).toMatchObject({
+            code: "VALUE_DOES_NOT_FIT",
+            message: expect.stringMatching(new RegExp(`Column \\w+ of .*${table} holds`)),
+          });
+          continue;
+        }
+        if (found instanceof Error) throw new Error(`${template}: ${found.message}`);
+        const texts = found.map((row) => Object.values(row)[0]).map((value) => (value === null ? null : String(value)));
+        expect(template.includes("ORDER BY") ? texts : texts.sort(), template).toEqual(expected);
+      }
+    }
+  });
+
+  test("Spark's dialect keeps DuckDB's meaning", async () => {
+    const columns = "(id int, n bigint, d numeric(9,2), f float8, t text, day date, ts timestamp)";
+    // Spark would expand this as a variable, even in a string.
+    const variable = ["$", "{x}"].join("");
+    const rows = `(1, -7, 2.55, 0.5, 'it''s \\ ${variable} É_', '1582-10-10', '2018-11-04 00:30:00.25'),
+      (2, NULL, -2.50, 2.5, ' 😀', NULL, NULL), (3, 0, NULL, -1.5, NULL, '2024-01-31', '1969-12-31 23:59:59')`;
+    await world.pg.run(`CREATE TABLE odd ${columns}; INSERT INTO odd VALUES ${rows}`);
+    await world.reference.run(`CREATE TABLE pg.odd ${columns}; INSERT INTO pg.odd VALUES ${rows}`);
+    for (const sql of [
+      "SELECT id, n / 2, n // 2, n % 3, id / n, d * d, d::INT, f::INT, round(f), round(d, 1), floor(f), ceil(d), d::TEXT, greatest(n, id), f / 0 FROM $",
+      `SELECT upper(t), length(t), trim(t), t LIKE '%\\%', t ILIKE '%é_', t || '${variable}\\', concat(t, 'x'), substr(t, 2, 1), strpos(t, 's') FROM $`,
+      "SELECT day, ts, day + 30, day + INTERVAL 1 MONTH, ts + INTERVAL 90 MINUTE, dayofweek(day), week(day), date_trunc('month', ts), ts::TEXT, second(ts), ts::TIMESTAMPTZ FROM $",
+      "SELECT id, id IN (SELECT n FROM $), n NOT IN (SELECT id FROM $), sum(d) OVER (ORDER BY n), rank() OVER (ORDER BY t DESC), avg(f) OVER () FROM $",
+      "SELECT t, n, count(*), sum(d), grouping(t, n) FROM $ WHERE id > 5 GROUP BY ROLLUP (t, n) UNION ALL SELECT t, n, count(*), sum(d), grouping(n, t) FROM $ GROUP BY CUBE (t, n)",
+    ]) {
+      const { difference } = await world.compare(sql.replace(/\$(?!\{)/g, "{pg}.odd"), {
+        ...ON_SPARK,
+        pushDownPredicate: false,
+      });
+      expect(difference, sql).toBeUndefined();
+    }
+    expect(await rowsOnSpark("SELECT id FROM {pg}.sale ORDER BY amount DESC LIMIT 3 OFFSET 1")).toEqual([
+      ["19999"],
+      ["19998"],
+      ["19997"],
+    ]);
+    expect(await rowsOnSpark("SELECT name FROM {my}.shop ORDER BY shop DESC")).toEqual([["b"], ["A"], ["a"]]);
+  });
+
+  test("what the cluster cannot reach is shipped if it is small, and what it cannot do is refused", async () => {
+    await world.lite.run("CREATE TABLE rate (shop int, rate int); INSERT INTO rate VALUES (1, 10), (2, 20), (9, 0)");
+    const sql = "SELECT name, rate FROM {my}.shop JOIN {lite}.rate USING (shop) ORDER BY rate";
+    expect(await rowsOnSpark(sql)).toEqual([
+      ["a", "10"],
+      ["A", "20"],
+    ]);
+    expect(await failure(onSpark(sql, { "spark.maxShippedRows": 2 }))).toMatchObject({
+      code: "LIMIT_EXCEEDED",
+      message: expect.stringMatching(/cannot reach SQLite\.test.*spark\.maxShippedRows/),
+    });
+    await expect(onSpark("SELECT median(amount) FROM {pg}.sale")).rejects.toThrow(
+      /cannot run on Spark: Spark has no exact median/,
+    );
+    await expect(onSpark("PIVOT {pg}.sale ON shop")).rejects.toThrow(/cannot run on Spark: the planner does not model/);
+    await expect(onSpark(JOINED, { "spark.remote": undefined })).rejects.toThrow(/SET spark\.remote=/);
+    expect((await onSpark("SELECT 1")).notices).toEqual([expect.stringContaining("runs on this machine")]);
+  });
+
+  test("a missing driver and an unreachable source are named, without the password", async () => {
+    await world.td.run("CREATE MULTISET TABLE t (n INTEGER)");
+    await expect(onSpark("FROM {td}.t")).rejects.toThrow(/lacks the JDBC driver com\.teradata\.jdbc\.TeraDriver/);
+    const options = { password: "hunter2", "spark.jdbc.url": `jdbc:postgresql://127.0.0.1:${await freePort()}/x` };
+    const { code, message } = await failure(onSpark("FROM {pg}.sale", options));
+    expect([code, message]).toEqual([
+      "CONNECTION_FAILED",
+      expect.stringMatching(/^(?!.*hunter2).*cannot connect to Postgres\.test.*spark\.jdbc\.url/s),
+    ]);
+  });
+
+  test("progress is reported, and a cancel reaches the source", async () => {
+    const sleepers = async () =>
+      (
+        await world.pg.run(
+          "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'",
+        )
+      ).length;
+    const [controller, events] = [new AbortController(), []];
+    const failed = failure(
+      onSpark("FROM {pg}.slow", {}, { signal: controller.signal, onProgress: (event) => events.push(event) }),
+    );
+    await until(
+      async () => (await sleepers()) > 0 && events.some(({ tasks }) => tasks?.total > 0),
+      "the job was under way",
+    );
+    controller.abort();
+    expect((await failed).code).toBe("CANCELLED");
+    await until(async () => (await sleepers()) === 0, "the source had stopped");
+  });
+
+  test("TLS and the token are as the connection string says", async () => {
+    const [key, cert] = ["key.pem", "cert.pem"].map((name) => join(world.folder, name));
+    const subject = ["-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost"];
+    execFileSync(
+      "openssl",
+      ["req", "-x509", "-newkey", "rsa:2048", "-nodes", "-keyout", key, "-out", cert, ...subject],
+      { stdio: "ignore" },
+    );
+    const [, port, parameters] = /:(\d+)(.*)$/.exec(spark.url);
+    const gateway = createServer(
+      { key: readFileSync(key), cert: readFileSync(cert), ALPNProtocols: ["h2"] },
+      (client) => {
+        const upstream = connectSocket(Number(port), "127.0.0.1").on("error", () => client.destroy());
+        client
+          .on("error", () => upstream.destroy())
+          .pipe(upstream)
+          .pipe(client);
+      },
+    ).listen(0, "127.0.0.1");
+    await once(gateway, "listening");
+    const query = (url, env) =>
+      cli(
+        [
+          "--format",
+          "csv",
+          "-c",
+          world.sql(`SET engine=spark; SET spark.remote='${url}'; SELECT count(*) AS n FROM {my}.shop`),
+        ],
+        { cwd: world.folder, env: { ...process.env, ...env } },
+      );
+    const secure = `sc://localhost:${gateway.address().port}${parameters || "/"};use_ssl=true`;
+    expect(await query(secure, { NODE_EXTRA_CA_CERTS: cert })).toMatchObject({ stdout: "n\n3\n" });
+    expect(await query(secure)).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/Cannot connect to Spark.*certificate/),
+    });
+    expect(await query(`sc://127.0.0.1:${port}/;token=hunter2`)).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/^(?!.*hunter2).*token was refused/s),
+    });
+    gateway.close();
+  });
+});
+
+describe.runIf(canRun).each(["pg", "my"])("a write from Spark to %s", (system) => {
+  const target = `{${system}}.totals`;
+  const stored = () => world.rows(`FROM ${target} ORDER BY name`);
+  const tables = async () => (await world.rows(`SHOW TABLES FROM {${system}}`)).map(([name]) => name);
+
+  test("is staged by the executors, and committed whole or not at all", async () => {
+    const created = await onSpark(`CREATE TABLE ${target} AS ${JOINED}`);
+    expect([created.rowsAffected, created.notices, await stored()]).toEqual([3, [], TOTALS]);
+    expect((await world.rows(`DESCRIBE ${target}`))[0].slice(0, 3)).toEqual(["name", "VARCHAR", "NO"]);
+    const failing = "SELECT name, CAST(id * id AS SMALLINT) FROM {pg}.sale JOIN {my}.shop USING (shop)";
+    await expect(onSpark(`INSERT OVERWRITE ${target} ${failing}`, { pushDownPredicate: false })).rejects.toThrow(
+      /CAST_OVERFLOW/,
+    );
+    await expect(
+      onSpark(`INSERT OVERWRITE ${target} SELECT name || '0123456789', total FROM (${JOINED})`),
+    ).rejects.toThrow(/Column name .* cannot hold/);
+    expect(await stored()).toEqual(TOTALS);
+    const upsert = { "gimel.jdbc.insertStrategy": "upsert", "gimel.jdbc.update.whereColumns": "name" };
+    await onSpark(`INSERT INTO ${target} SELECT replace(name, 'b', 'c'), 1 FROM (${JOINED}) WHERE name <> 'A'`, upsert);
+    expect(await stored()).toEqual([TOTALS[0], ["a", "1.00"], TOTALS[2], ["c", "1.00"]]);
+    expect((await tables()).filter((name) => name.startsWith("braid_"))).toEqual([]);
+  });
+
+  test("keeps each type's values, and clears a dead writer's staging", async () => {
+    await world[system].run("CREATE TABLE braid_staging_0123456789abcdef (n int)");
+    const values =
+      "true AS b, 9007199254740993 AS n, 0.1::DOUBLE AS f, 'é\\' AS t, DATE '1582-10-10' AS d, TIMESTAMP '2018-11-04 00:30:00.000001' AS ts, TIMESTAMPTZ '2024-06-01 12:00:00+02' AS tz, '\\x00\\xFF'::BLOB AS bytes, TIME '01:02:03' AS tm, NULL::INT AS nothing";
+    await world.run(`CREATE OR REPLACE TABLE {files}.kinds AS SELECT ${values}`);
+    await onSpark(`CREATE TABLE {${system}}.kinds AS FROM {files}.kinds`);
+    const expected = await world.rows(`SELECT ${values}`);
+    expect([await world.rows(`FROM {${system}}.kinds`), await rowsOnSpark(`FROM {${system}}.kinds`)]).toEqual([
+      expected,
+      expected,
+    ]);
+    expect((await tables()).filter((name) => name.startsWith("braid_"))).toEqual([]);
+  });
+});
+
+describe.runIf(canRun)("Hive tables", () => {
+  test("are written and read on DuckDB, with pushdown", async () => {
+    await world.run(
+      "CREATE TABLE {hive}.Sale PARTITIONED BY (shop) AS SELECT id, [id] AS ids, shop FROM {pg}.sale WHERE id < 7",
+    );
+    const result = await world.run(
+      "SELECT shop, count(*) AS n FROM {hive}.SALE WHERE id > 1 GROUP BY ALL ORDER BY 1 LIMIT 2",
+    );
+    expect([await result.rows(), result.stats.fragments.map(({ rows }) => rows)]).toEqual([
+      [
+        { shop: 0, n: 1n },
+        { shop: 1, n: 1n },
+      ],
+      [2],
+    ]);
+    await world.run("INSERT INTO {hive}.sale (shop, id) VALUES (1, 7)");
+    await expect(world.run("INSERT OVERWRITE {hive}.sale SELECT 1.5, NULL, 1")).rejects.toThrow(
+      /Column id .* cannot hold 1\.5/,
+    );
+    const upsert = { "gimel.jdbc.insertStrategy": "upsert", "gimel.jdbc.update.whereColumns": "id" };
+    expect(
+      (await world.run("INSERT INTO {hive}.sale (id, shop) VALUES (6, 9), (8, 9)", { options: upsert })).rowsAffected,
+    ).toBe(2);
+    expect(await (await world.run("FROM {hive}.sale WHERE id > 5 ORDER BY id")).rows()).toEqual([
+      { id: 6, ids: [6], shop: 9 },
+      { id: 7, ids: null, shop: 1 },
+      { id: 8, ids: null, shop: 9 },
+    ]);
+    expect(await rowsOnSpark("SELECT count(*) FROM {hive}.sale")).toEqual([["8"]]);
+    await world.run("INSERT OVERWRITE {hive}.sale VALUES (1, [], 2)");
+    expect(await rowsOnSpark("SELECT count(*) FROM {hive}.sale")).toEqual([["1"]]);
+    expect((await world.rows("SHOW TABLES FROM {hive}")).map(([name]) => name)).toEqual(["sale"]);
+    await expect(world.run("FROM {hive}.sael")).rejects.toThrow(/Did you mean .*\.sale\?/);
+  });
+
+  test("say when a write cannot be all or nothing", async () => {
+    await world.hive.run(
+      `CREATE TABLE ${world.name}.classic (n int, code char(3)) PARTITIONED BY (p int) STORED AS ORC`,
+    );
+    await world.run("INSERT INTO {hive}.classic VALUES (1, 'a', 1)");
+    const overwrite = "INSERT OVERWRITE {hive}.classic VALUES (2, 'b', 2)";
+    await expect(world.run(overwrite)).rejects.toMatchObject({ code: "NOT_ATOMIC" });
+    await world.run(overwrite, { options: { allowNonAtomic: true } });
+    expect(await world.rows("FROM {hive}.classic")).toEqual([["2", "b", "2"]]);
+  });
+
+  test("Gimel's job lands in the metastore, and pyspark and the file connector read each other's partitions", async () => {
+    await world.pg.run("CREATE SCHEMA main");
+    await world.hive.run("CREATE DATABASE IF NOT EXISTS reports");
+    const systems = { "Teradata.standin": { url: world.pg.url } };
+    const script = (name) => readFileSync(`examples/${name}`, "utf8");
+    await world.inSession((run) => run(script("sample-data.sql")), {
+      ...systems,
+      "Hive.warehouse": { url: world.files.url },
+    });
+    const job = await world.inSession(
+      (run) =>
+        run(`DROP TABLE IF EXISTS UDC.Hive.warehouse.reports.busy_accounts; ${script("gimel-job.sql")}`, {
+          options: ON_SPARK,
+        }),
+      { ...systems, "Hive.warehouse": { url: spark.url } },
+    );
+    expect([job.rowsAffected, job.stats.fragments.map(({ rows }) => rows)]).toEqual([8, [0, 0]]);
+    await world.run(
+      "CREATE TABLE {files}.ours PARTITIONED BY (city) AS FROM (VALUES (1, 'São/Paulo'), (2, NULL), (3, 'a=b c')) t(n, city)",
+    );
+    const [ours, theirs] = ["ours", "theirs"].map((name) => JSON.stringify(join(world.files.path, name)));
+    const printed = await pyspark(`frame = spark.read.parquet(${ours})
+frame.write.partitionBy("city").parquet(${theirs})
+print(json.dumps([spark.table("reports.busy_accounts").count(), sorted(map(list, frame.collect()))]))`);
+    expect(JSON.parse(printed)).toEqual([
+      8,
+      [
+        [1, "São/Paulo"],
+        [2, null],
+        [3, "a=b c"],
+      ],
+    ]);
+    expect(await world.rows("FROM {files}.theirs ORDER BY n")).toEqual([
+      ["1", "São/Paulo"],
+      ["2", null],
+      ["3", "a=b c"],
+    ]);
+  });
+
+  test("that carry Gimel's TBLPROPERTIES resolve to their JDBC source", async () => {
+    const properties = `'gimel.storage.type'='JDBC', 'gimel.jdbc.url'='jdbc:${world.pg.url}', 'gimel.jdbc.input.table.name'='public.sale'`;
+    await world.hive.run("CREATE DATABASE IF NOT EXISTS pcatalog");
+    await world.hive.run(`CREATE TABLE pcatalog.${world.name} (payload string) TBLPROPERTIES (${properties})`);
+    const count = (name, options) => world.rows(`SELECT count(*) FROM ${name}.${world.name}`, { options });
+    const options = { "gimel.catalog.provider": "HIVE" };
+    expect([
+      await count("pcatalog", options),
+      await count("UDC.Hive.cluster.pcatalog", options),
+      await count("UDC.Hive.cluster.pcatalog"),
+    ]).toEqual([[["20000"]], [["20000"]], [["0"]]]);
+  });
+});

@@ -1,0 +1,122 @@
+// A real Spark Connect server on loopback, with two executor processes and a Hive metastore in Derby.
+import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { existsSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { connect } from "braidsql";
+import { CACHE, pythonWith } from "./python.js";
+import { freePort } from "./servers.js";
+
+const DRIVERS = ["org.postgresql:postgresql:42.7.7", "org.mariadb.jdbc:mariadb-java-client:3.5.6"];
+
+export const sparkPython = () => pythonWith("spark", ["pyspark[connect]==4.0.1", "pandas<3"]);
+
+/** The path of a jar from Maven Central, or undefined if it cannot be had. */
+export function jarOf(artifact) {
+  const folder = join(CACHE, "jdbc");
+  const jar = join(folder, `${artifact.split(":").slice(1).join("-")}.jar`);
+  if (!existsSync(jar))
+    spawnSync("mvn", ["-q", "dependency:copy", `-Dartifact=${artifact}`, `-DoutputDirectory=${folder}`]);
+  return existsSync(jar) ? jar : undefined;
+}
+
+export function hasSpark() {
+  return spawnSync("java", ["-version"]).status === 0 && Boolean(sparkPython()) && DRIVERS.every(jarOf);
+}
+
+function settingsFor(port, folder, token) {
+  const classPath = DRIVERS.map(jarOf).join(":");
+  // The JVMs get a time zone of their own, so that anything that depends on it gives itself away.
+  const javaOptions = "-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Duser.timezone=America/Sao_Paulo";
+  return {
+    "spark.connect.grpc.binding.address": "127.0.0.1",
+    "spark.connect.grpc.binding.port": port,
+    "spark.connect.progress.reportInterval": "500ms",
+    ...(token && { "spark.connect.authenticate.token": token }),
+    "spark.driver.host": "127.0.0.1",
+    "spark.driver.memory": "2g",
+    "spark.executor.memory": "1g",
+    "spark.driver.extraClassPath": classPath,
+    "spark.executor.extraClassPath": classPath,
+    "spark.driver.extraJavaOptions": javaOptions,
+    "spark.executor.extraJavaOptions": javaOptions,
+    "spark.sql.catalogImplementation": "hive",
+    "spark.sql.warehouse.dir": join(folder, "warehouse"),
+    "spark.sql.shuffle.partitions": 2,
+    "spark.sql.artifact.isolation.enabled": false,
+    "spark.task.maxFailures": 2,
+    "spark.local.dir": join(folder, "local"),
+    "spark.ui.enabled": false,
+  };
+}
+
+/** Undefined if Spark cannot be installed. It keeps its metastore, tables and log in `folder`. */
+export async function startSpark({ port, folder, token }) {
+  if (!hasSpark()) return undefined;
+  const home = execFileSync(sparkPython(), ["-c", "import pyspark; print(pyspark.__path__[0])"], {
+    encoding: "utf8",
+  }).trim();
+  const settings = Object.entries(settingsFor(port, folder, token)).flatMap(([key, value]) => [
+    "--conf",
+    `${key}=${value}`,
+  ]);
+  const log = join(folder, "spark.log");
+  const output = openSync(log, "w");
+  const child = spawn(
+    join(home, "bin/spark-submit"),
+    [
+      "--master",
+      "local-cluster[2,1,1024]",
+      "--class",
+      "org.apache.spark.sql.connect.service.SparkConnectServer",
+      ...settings,
+    ],
+    {
+      cwd: folder,
+      detached: true,
+      stdio: ["ignore", output, output],
+      env: {
+        ...process.env,
+        SPARK_HOME: home,
+        SPARK_SCALA_VERSION: "2.13",
+        SPARK_LOCAL_IP: "127.0.0.1",
+        SPARK_LOCAL_HOSTNAME: "127.0.0.1",
+        SPARK_WORKER_DIR: join(folder, "work"),
+      },
+    },
+  );
+  const exited = once(child, "exit");
+  const isRunning = () => child.exitCode === null && child.signalCode === null;
+  const kill = () => isRunning() && process.kill(-child.pid, "SIGTERM");
+  process.once("exit", kill);
+  const url = `sc://127.0.0.1:${port}${token ? `/;token=${token}` : ""}`;
+  const braid = await connect({ systems: { "Hive.starting": { url } } });
+  for (let attempt = 0; ; attempt++) {
+    const failure = await braid.executeBatch("SHOW DATABASES").then(
+      () => undefined,
+      (error) => error,
+    );
+    if (!failure) break;
+    if (attempt > 600 || !isRunning())
+      throw new Error(`Spark did not start: ${failure.message}\n${readFileSync(log, "utf8").slice(-3000)}`);
+    await sleep(500);
+  }
+  await braid.close();
+  const stop = async () => {
+    process.off("exit", kill);
+    kill();
+    await exited;
+  };
+  return { url, stop };
+}
+
+/** A cluster in a temporary folder, behind a token, unless `BRAID_TEST_SPARK_URL` names one. */
+export async function temporarySpark() {
+  if (process.env.BRAID_TEST_SPARK_URL) return { url: process.env.BRAID_TEST_SPARK_URL, stop: () => undefined };
+  const folder = mkdtempSync(join(tmpdir(), "test-spark-"));
+  const { url, stop } = await startSpark({ port: await freePort(), folder, token: randomUUID() });
+  return { url, stop: () => stop().then(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 })) };
+}
