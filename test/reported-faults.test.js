@@ -1,8 +1,10 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { CASES } from "./support/reported-faults.js";
+import { CASES, POSTGRES_SETUP } from "./support/reported-faults.js";
 import { databases, failure, PUSHDOWN_SETTINGS, useWorld } from "./support/world.js";
 
 const world = useWorld({ beforeAll, afterAll });
+
+beforeAll(() => world.pg.run(POSTGRES_SETUP));
 
 const runs = CASES.flatMap(([name, systems, ...rest], index) =>
   systems.filter((system) => databases().includes(system)).map((system) => [name, system, `t${index}`, ...rest]),

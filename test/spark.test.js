@@ -9,7 +9,7 @@ import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { cli, until } from "./support/cli.js";
 import { startRelay } from "./support/relay.js";
-import { CASES } from "./support/reported-faults.js";
+import { CASES, POSTGRES_SETUP } from "./support/reported-faults.js";
 import { freePort, reportMissing } from "./support/servers.js";
 import { hasSpark, sparkPython, temporarySpark } from "./support/spark.js";
 import { createWorld, failure, hasMySql } from "./support/world.js";
@@ -30,6 +30,7 @@ beforeAll(async () => {
   ON_SPARK = { engine: "spark", "spark.remote": spark.url };
   await world.pg.run(`CREATE TABLE sale AS SELECT i AS id, i % 5 AS shop, (i / 4.0)::numeric(8,2) AS amount FROM generate_series(1, 20000) i; ANALYZE;
     CREATE VIEW slow AS SELECT 1 AS shop FROM pg_sleep(100)`);
+  await world.pg.run(POSTGRES_SETUP);
   await world.my.run(
     "CREATE TABLE shop (shop int PRIMARY KEY, name varchar(9) NOT NULL); INSERT INTO shop VALUES (1, 'a'), (2, 'A'), (3, 'b')",
   );
@@ -89,12 +90,12 @@ describe.runIf(canRun)("the engine", () => {
   });
 
   test("EXPLAIN shows Spark's SQL and each fragment's, and no secret", async () => {
-    const plan = await world.plan(JOINED, { options: { ...ON_SPARK, password: "hunter2" } });
+    const plan = await world.plan(JOINED, { options: { ...ON_SPARK, [world.sql("{pg}.sale.password")]: "hunter2" } });
     expect(plan).toMatch(
       /On Spark at 127\.0\.0\.1:\d+:\n {2}SELECT.*Fragment 1 on Postgres\.test:.*GROUP BY.*through JDBC/s,
     );
     expect(plan).not.toMatch(/hunter2|token/);
-  }, 60_000);
+  });
 
   const cases = CASES.flatMap(([name, systems, ...rest], index) =>
     systems.filter((system) => system !== "lite").map((system) => [name, system, `case${index}`, ...rest]),

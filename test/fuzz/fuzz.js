@@ -7,7 +7,8 @@ import { seeded } from "./random.js";
 /** Each batch of queries gets fresh data. */
 export const QUERIES_PER_SEED = 250;
 /** Which rows an expression meets before they are filtered out is up to the plan, in DuckDB too. Such errors are counted apart. */
-const OUT_OF_RANGE = /^(Overflow|Could not cast value|Casting value|Type \w+ with value .* out of range)/;
+const OUT_OF_RANGE =
+  /^(Spark: \[(\w+_OVERFLOW|NUMERIC_VALUE_OUT_OF_RANGE)|Overflow|Could not cast value|Casting value|Type \w+ with value .* out of range)/;
 const MOST_ROWS = 20_000;
 
 function randomOptions({ chance, pick }) {
@@ -51,6 +52,7 @@ async function check(world, { sql, ordered }, options, tally) {
     tally.optimizerFaults.push(sql);
     return undefined;
   } catch (error) {
+    if (error.code === "UNSUPPORTED" && options.engine === "spark") return void tally.refused.push(error.message);
     if (error.code !== "QUERY_FAILED" || !OUT_OF_RANGE.test(error.message)) return `${error.code}: ${error.message}`;
     tally.overflowed++;
     return undefined;
@@ -58,11 +60,12 @@ async function check(world, { sql, ordered }, options, tally) {
 }
 
 export function newTally() {
-  return { compared: 0, withRows: 0, overflowed: 0, retried: [], optimizerFaults: [], failures: [] };
+  return { compared: 0, withRows: 0, overflowed: 0, retried: [], refused: [], optimizerFaults: [], failures: [] };
 }
 
-/** Compares `count` queries with DuckDB's answers, adding what it finds to `tally`. */
-export async function fuzz(seed, count, tally, systems = everySystem()) {
+/** Compares `count` queries with DuckDB's answers, adding what it finds to `tally`. With `spark`, a URL, that is the engine. */
+export async function fuzz(seed, count, tally, spark = undefined) {
+  const systems = everySystem();
   const random = seeded(seed);
   const world = await createWorld();
   try {
@@ -70,7 +73,8 @@ export async function fuzz(seed, count, tally, systems = everySystem()) {
     const generator = new QueryGenerator(random, systems);
     for (const goal = tally.compared + count; tally.compared < goal; ) {
       const [query, options] = [generator.next(), randomOptions(random)];
-      const problem = await check(world, query, options, tally);
+      const onSpark = spark && { engine: "spark", "spark.remote": spark, pushDownPredicate: random.chance(0.5) };
+      const problem = await check(world, query, Object.assign(options, onSpark), tally);
       if (problem) tally.failures.push({ seed, problem, options, sql: query.sql });
     }
   } finally {

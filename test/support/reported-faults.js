@@ -273,6 +273,5 @@ export const CASES = [
   ],
 ];
 
-beforeAll(() =>
-  world.pg.run("CREATE COLLATION blind (provider = icu, locale = 'und-u-ks-level2', deterministic = false)"),
-);
+export const POSTGRES_SETUP =
+  "CREATE COLLATION blind (provider = icu, locale = 'und-u-ks-level2', deterministic = false)";

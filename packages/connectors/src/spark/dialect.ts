@@ -72,6 +72,7 @@ function dialectOf(supported: TypeIds): Dialect {
       fullJoin: "any",
       groupingSets: true,
       losesEmptyGroupingSet: true,
+      namesAggregatesFirst: true,
       setOperations: ALL_SET_OPERATIONS,
       correlatedDerivedTables: false,
       quantifiedComparisons: false,

@@ -23,6 +23,7 @@ export function jdbcWrite(select: string, options: StringMap): Command {
 /** What text must look like, beyond being castable. Spark would round a decimal, and ignore a BC after a date. */
 function patternOf(type: SqlType): string | undefined {
   if (type.id === "DECIMAL") return `[^.]*([.][0-9]{0,${scaleOf(type)}}0*)?`;
+  if (type.id === "TIME") return "([01][0-9]|2[0-3]):[0-9:.]+|24:00:00";
   if (type.id === "DATE") return `(?!0000)${DATE}`;
   return type.id.startsWith("TIMESTAMP") ? `(?!0000)${DATE} [0-9:.+-]+` : undefined;
 }
@@ -31,13 +32,13 @@ function patternOf(type: SqlType): string | undefined {
 export function fetchedColumn(column: string, type: SqlType, tag: string): string | undefined {
   if (isNested(type) || type.id === "INTERVAL") return undefined;
   const held = heldAs(type);
-  if (held.id === "VARCHAR" || held.id === "BLOB") return castTo(column, held);
+  if ((held.id === "VARCHAR" && type.id !== "TIME") || held.id === "BLOB") return castTo(column, held);
   const [value, text, pattern] = [
     `TRY_CAST(${column} AS ${typeName(held)})`,
     castTo(column, TYPES.VARCHAR),
-    patternOf(held),
+    patternOf(type.id === "TIME" ? type : held),
   ];
-  const fits = `${value} IS NOT NULL${pattern ? ` AND ${text} RLIKE '^${pattern}$'` : ""}`;
+  const fits = `${value} IS NOT NULL${pattern ? ` AND ${text} RLIKE '^(${pattern})$'` : ""}`;
   return `CASE WHEN ${fits} THEN ${value} WHEN ${column} IS NOT NULL THEN RAISE_ERROR(CONCAT('${MISFIT} ${tag} <', LEFT(${text}, 60), '>')) END`;
 }
 

@@ -44,6 +44,8 @@ export interface Features {
   readonly groupingSets: boolean;
   /** Over no rows, the grouping set () gives none, where it should give one. */
   readonly losesEmptyGroupingSet?: boolean;
+  /** HAVING and ORDER BY cannot be relied on to compute an aggregate or window, so those go in a derived table. */
+  readonly namesAggregatesFirst?: boolean;
   /** Such as `UNION ALL` and `EXCEPT`. */
   readonly setOperations: readonly string[];
   /** A derived table inside a subquery may read the outer query's columns. */

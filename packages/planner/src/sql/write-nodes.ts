@@ -87,6 +87,7 @@ function writeFilter(plan: Filter, input: Source, writer: BlockWriter, outer: Lo
   const merges = !needsNamedColumns(plan, input.block);
   // Systems disagree on which key expressions HAVING may repeat, so it gets aggregates only.
   const onAggregates =
+    !writer.dialect.features.namesAggregatesFirst &&
     plan.input.kind === "group" &&
     plan.input.keys.length > 0 &&
     !plan.input.keys.some((key) => columnsReadBy(plan).has(key));
@@ -167,7 +168,8 @@ function writeGroup(plan: Group, input: Source, writer: BlockWriter, outer: Look
 function writeSort(plan: Sort, input: Source, writer: BlockWriter, outer: Lookup): Block {
   // With no keys, it takes an aggregate in the select list to make a SELECT a grouping one.
   const keyless = input.block.groupBy?.length === 0;
-  const merges = !input.block.limit && !keyless && !needsNamedColumns(plan, input.block);
+  const isComputed = writer.dialect.features.namesAggregatesFirst && !isOpen(input.block);
+  const merges = !input.block.limit && !keyless && !isComputed && !needsNamedColumns(plan, input.block);
   const block = merges ? input.block : writer.wrap(input);
   const lookup = writer.lookupIn(block, outer);
   return { ...block, order: plan.keys.map((key) => ({ ...key, term: writer.exprs.term(key.expr, lookup) })) };
