@@ -142,6 +142,9 @@ describe.runIf(canRun)("the engine", () => {
       "SELECT day, ts, day + 30, day + INTERVAL 1 MONTH, ts + INTERVAL 90 MINUTE, dayofweek(day), week(day), date_trunc('month', ts), ts::TEXT, second(ts), ts::TIMESTAMPTZ FROM $",
       "SELECT id, id IN (SELECT n FROM $), n NOT IN (SELECT id FROM $), sum(d) OVER (ORDER BY n), rank() OVER (ORDER BY t DESC), avg(f) OVER () FROM $",
       "SELECT t, n, count(*), sum(d), grouping(t, n) FROM $ WHERE id > 5 GROUP BY ROLLUP (t, n) UNION ALL SELECT t, n, count(*), sum(d), grouping(n, t) FROM $ GROUP BY CUBE (t, n)",
+      "SELECT t, min(id) FROM $ GROUP BY t HAVING max(n) < 1 ORDER BY sum(d), min(id)",
+      "SELECT t, n, count(*) FROM $ GROUP BY ROLLUP (t, n) HAVING count(*) < 3 AND n IS NULL",
+      "SELECT n FROM $ GROUP BY n ORDER BY sum(sum(id)) OVER (ORDER BY n) DESC LIMIT 2",
     ]) {
       const { difference } = await world.compare(sql.replace(/\$(?!\{)/g, "{pg}.odd"), {
         ...ON_SPARK,
@@ -171,6 +174,8 @@ describe.runIf(canRun)("the engine", () => {
     await expect(onSpark("SELECT median(amount) FROM {pg}.sale")).rejects.toThrow(
       /cannot run on Spark: Spark has no exact median/,
     );
+    const never = "FROM {pg}.sale a WHERE EXISTS (FROM {my}.shop b WHERE a.shop = b.shop AND 1 = 0)";
+    await expect(onSpark(never, { pushDownPredicate: false })).rejects.toThrow(/cannot run on Spark: .* never true/);
     await expect(onSpark("PIVOT {pg}.sale ON shop")).rejects.toThrow(/cannot run on Spark: the planner does not model/);
     await expect(onSpark(JOINED, { "spark.remote": undefined })).rejects.toThrow(/SET spark\.remote=/);
     expect((await onSpark("SELECT 1")).notices).toEqual([expect.stringContaining("runs on this machine")]);

@@ -2,10 +2,12 @@ import { randomUUID } from "node:crypto";
 import { userInfo } from "node:os";
 import { Client, type ClientReadableStream, credentials, Metadata, type ServiceError } from "@grpc/grpc-js";
 import type { SparkAddress } from "./address.js";
-import { SparkError } from "./errors.js";
+import { type Failure, SparkError } from "./errors.js";
 import {
+  decodeErrorChain,
   decodeResponse,
   encoderOf,
+  errorIdIn,
   INTERRUPT_ALL,
   type Method,
   type Plan,
@@ -35,9 +37,9 @@ export class SparkClient {
     this.identity = { sessionId: randomUUID(), user: { userId: userId ?? userInfo().username } };
   }
 
-  configure(settings: StringMap): Promise<void> {
+  async configure(settings: StringMap): Promise<void> {
     const pairs = Object.entries(settings).map(([key, value]) => ({ key, value }));
-    return this.call("Config", { operation: { set: { pairs } } }, LOGON_MS);
+    await this.call("Config", { operation: { set: { pairs } } }, LOGON_MS);
   }
 
   execute(plan: Plan): AsyncGenerator<Response> {
@@ -68,17 +70,17 @@ export class SparkClient {
     this.client.close();
   }
 
-  private call(method: Method, request: object, patienceMs: number): Promise<void> {
+  private call(method: Method, request: object, patienceMs: number): Promise<Buffer> {
     return new Promise((resolve, reject) => {
       const [message, options] = [{ ...this.identity, ...request }, { deadline: Date.now() + patienceMs }];
       this.client.makeUnaryRequest(
         pathOf(method),
         encoderOf(method),
-        () => ({}),
+        (bytes) => bytes,
         message,
         this.metadata,
         options,
-        (error) => (error ? reject(new SparkError(error)) : resolve()),
+        (error, bytes) => (error ? reject(new SparkError(error)) : resolve(bytes as Buffer)),
       );
     });
   }
@@ -96,10 +98,23 @@ export class SparkClient {
     try {
       yield* stream;
     } catch (error) {
-      throw new SparkError(error as ServiceError);
+      throw new SparkError(await this.withCause(error as ServiceError));
     } finally {
       this.running.delete(stream);
       stream.cancel();
     }
+  }
+
+  /** When two stages fail at once, Spark says only that, and keeps the cause until it is asked. */
+  private async withCause(error: ServiceError): Promise<Failure> {
+    const [status] = error.details?.startsWith("Multiple failures")
+      ? error.metadata.get("grpc-status-details-bin")
+      : [];
+    if (!(status instanceof Buffer)) return error;
+    const chain = await this.call("FetchErrorDetails", { errorId: errorIdIn(status) }, FAREWELL_MS).then(
+      decodeErrorChain,
+      () => [],
+    );
+    return { code: error.code, details: chain[1] ?? error.details };
   }
 }

@@ -5,12 +5,14 @@ const STAGE_FAILURE = /^.*?Lost task .*? executor \w+\): /s;
 const ENVIRONMENT =
   /^\[(TABLE_OR_VIEW_(NOT_FOUND|ALREADY_EXISTS)|SCHEMA_NOT_FOUND|INVALID_HANDLE|OPERATION_CANCELED|FAILED_READ_FILE)/;
 
+export type Failure = Pick<ServiceError, "code" | "details">;
+
 /** What a cluster said, without its stack frames and plans. */
 export class SparkError extends Error {
   /** The cluster was reached, and took the request. */
   readonly isAnswer: boolean;
 
-  constructor({ code, details = "" }: ServiceError) {
+  constructor({ code, details = "" }: Failure) {
     const cause = details.replace(STAGE_FAILURE, "").replace(/^org\.apache\.spark\.[\w.]+: /, "");
     const text = (cause.split(/\n\s*at |;? line \d+ pos \d+|;\n|\n== |\n\nJVM|\nDriver stacktrace/)[0] ?? "")
       .slice(0, LONGEST_MESSAGE)

@@ -23,18 +23,26 @@ const { root } = protobuf.parse(`syntax = "proto3";
   message Config { string sessionId = 1; User user = 2; ConfigOperation operation = 3; }
   message Interrupt { string sessionId = 1; User user = 2; int32 kind = 4; }
   message ReleaseSession { string sessionId = 1; User user = 2; }
+  message FetchErrorDetails { string sessionId = 1; User user = 2; string errorId = 3; }
 
   message ArrowBatch { bytes data = 2; }
   message Stage { int64 tasks = 2; int64 completedTasks = 3; }
   message Progress { repeated Stage stages = 1; }
   message Empty {}
   message Response { ArrowBatch arrowBatch = 2; string responseId = 13; Empty complete = 14; Progress progress = 18; }
+
+  message ErrorInfo { map<string, string> metadata = 3; }
+  message Detail { ErrorInfo info = 2; }
+  message Status { repeated Detail details = 3; }
+  message Throwable { string message = 2; }
+  message ErrorChain { repeated Throwable errors = 2; }
 `);
 
 export const APPEND_MODE = 1;
 export const INTERRUPT_ALL = 1;
 
-export type Method = "ExecutePlan" | "ReattachExecute" | "Config" | "Interrupt" | "ReleaseSession";
+export type Method =
+  "ExecutePlan" | "ReattachExecute" | "Config" | "Interrupt" | "ReleaseSession" | "FetchErrorDetails";
 export type StringMap = Readonly<Record<string, string>>;
 
 export type Relation =
@@ -71,7 +79,24 @@ export function encoderOf(method: Method): (request: object) => Buffer {
   return (request) => Buffer.from(root.lookupType(method).encode(request).finish());
 }
 
+function decode<Message>(name: string, bytes: Buffer): Message {
+  const type = root.lookupType(name);
+  return type.toObject(type.decode(bytes), { longs: Number }) as Message;
+}
+
 export function decodeResponse(bytes: Buffer): Response {
-  const type = root.lookupType("Response");
-  return type.toObject(type.decode(bytes), { longs: Number });
+  return decode("Response", bytes);
+}
+
+/** From the `google.rpc.Status` that comes with a failure. */
+export function errorIdIn(status: Buffer): string | undefined {
+  return decode<{ details?: { info?: { metadata?: StringMap } }[] }>("Status", status).details?.[0]?.info?.metadata
+    ?.errorId;
+}
+
+/** An error's message, and then those of its causes. */
+export function decodeErrorChain(bytes: Buffer): string[] {
+  return (decode<{ errors?: { message?: string }[] }>("ErrorChain", bytes).errors ?? []).map(
+    ({ message }) => message ?? "",
+  );
 }

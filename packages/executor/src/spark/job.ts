@@ -88,6 +88,9 @@ export class SparkJob {
     const fetched = misfit && this.fetched[Number(misfit.tag)];
     if (fetched) return misfitError(fetched.column, misfit.value, fetched.system, "Spark");
     if (message.includes(spark.GAVE_UP)) return refusal(spark.GAVE_UP);
+    // All that Spark 4.0 says when it has optimized a subquery's correlation away.
+    if (message === "None.get")
+      return refusal("Spark's optimizer fails, as it does on a correlated subquery whose condition is never true");
     if (/^\[UNSUPPORTED_/.test(message)) return refusal(message);
     return (
       jdbcError(message, systems) ??
