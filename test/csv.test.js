@@ -116,6 +116,11 @@ test("a late odd value makes a column text, with a notice that names it", async 
   expect((await column(windows1252(`t\n${"a\n".repeat(200_000)}é\n`))).at(-1)).toBe("é");
 });
 
+test("UTF-8 with a stray byte is refused, rather than garbled", async () => {
+  const damaged = Buffer.concat([Buffer.from("t\nZoë Müller\n"), windows1252("José\n")]);
+  await expect(read(damaged)).rejects.toThrow(/is UTF-8, but line 3 holds a byte that is not.*csv\.encoding/);
+});
+
 test("options override each guess", async () => {
   expect(await column(Buffer.from("t\n\xb9\n", "latin1"), { "csv.encoding": "windows-1250" })).toEqual(["ą"]);
   expect((await read("x,y\na:b\n1:2\n", { "csv.delimiter": ":", "csv.skipRows": 1 })).rows).toEqual([{ a: 1n, b: 2n }]);

@@ -88,7 +88,7 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
 
   test("it has types, and its worker thread and process start", async () => {
     const program = `import { BraidError, connect, type Result } from "braidsql";
-      const braid = await connect({ systems: { "SQLite.x": { url: "sqlite:x.db" }, "Teradata.x": { url: "teradata://u:p@127.0.0.1:1" } } });
+      const braid = await connect({ systems: { "SQLite.x": { url: "sqlite:x.db" }, "Teradata.x": { url: "teradata://me:hunter2@127.0.0.1:1" } } });
       const result: Result = await braid.executeBatch("CREATE TABLE UDC.SQLite.x.main.t AS SELECT 1 AS n; FROM UDC.SQLite.x.main.t");
       console.log(await result.rows());
       await braid.executeBatch("FROM UDC.Teradata.x.db.t").catch((error: unknown) => console.log(error instanceof BraidError && error.message));

@@ -39,21 +39,39 @@ export async function headOf(path: string, encoding: string): Promise<{ text: st
 /** Reads the whole file, since its only accent can be in the last row. */
 export async function encodingOf(path: string): Promise<string> {
   const decoder = new TextDecoder(UTF8, { fatal: true });
-  let first: Buffer | undefined;
+  let isFirst = true;
   try {
     for await (const bytes of bytesOf(path)) {
-      first ??= bytes as Buffer;
-      const wide = wideEncodingOf(first);
+      const wide = isFirst && wideEncodingOf(bytes as Buffer);
       if (wide) return wide;
+      isFirst = false;
       decoder.decode(bytes as Buffer, { stream: true });
     }
     decoder.decode();
     return UTF8;
   } catch (error) {
-    const isMarked = first?.toString("hex", 0, 3) === "efbbbf";
-    if (error instanceof TypeError && !isMarked) return GUESSED_ENCODING;
-    throw error;
+    if (!(error instanceof TypeError)) throw error;
+    await refuseDamagedUtf8(path);
+    return GUESSED_ENCODING;
   }
+}
+
+/** Text in a code page is seldom valid UTF-8 by chance. If most of it is, guessing would garble every accent. */
+async function refuseDamagedUtf8(path: string): Promise<void> {
+  const decoder = new TextDecoder(UTF8, { ignoreBOM: true });
+  let [valid, invalid, line] = [0, 0, 1];
+  let isMarked: boolean | undefined;
+  for await (const bytes of bytesOf(path)) {
+    const text = decoder.decode(bytes as Buffer, { stream: true });
+    isMarked ??= text.startsWith("\ufeff");
+    for (const [found] of text.matchAll(invalid > 0 ? /\P{ASCII}/gu : /\n|\P{ASCII}/gu)) {
+      if (found === "\ufffd") invalid++;
+      else if (found !== "\n") valid++;
+      else if (invalid === 0) line++;
+    }
+  }
+  if (isMarked || valid > invalid)
+    throw new Error(`${path} is UTF-8, but line ${line} holds a byte that is not. Mend it, or set csv.encoding.`);
 }
 
 let copies: string | undefined;
