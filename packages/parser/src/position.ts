@@ -5,7 +5,8 @@ export interface Position {
   readonly offset: number;
 }
 
-const EXCERPT_RADIUS = 70;
+/** With its label, an excerpt fits 80 columns, so that the caret is not parted from it by a wrap. */
+const EXCERPT_WIDTH = 64;
 /** Loose enough for a misspelt key or a missing `=`, since those are the lines that errors show. */
 const SECRET_ASSIGNMENT =
   /((?:pas+w\w*|pwd|secret|token|url|properties|statement)['"`]?(?:\s*(?:=|\bto\b)\s*|\s+(?=['"]))|\bset\s+[\w.]*pas+w\w*\s+)('(?:[^']|'')*'|"[^"]*"|[^;]*)/gi;
@@ -29,8 +30,8 @@ function maskSecrets(script: string): string {
 }
 
 function excerpt(text: string, index: number, line: number): string {
-  const from = Math.max(0, index - EXCERPT_RADIUS);
-  const to = index + EXCERPT_RADIUS;
+  const from = Math.max(0, Math.min(index - EXCERPT_WIDTH / 2, text.length - EXCERPT_WIDTH));
+  const to = from + EXCERPT_WIDTH;
   const before = `LINE ${line}: ${from > 0 ? "..." : ""}${text.slice(from, index)}`;
   const after = text.slice(index, to).trimEnd() + (to < text.length ? "..." : "");
   return `${before}${after}\n${before.replace(/[^\t]/gu, " ")}^`;

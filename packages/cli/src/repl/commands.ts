@@ -19,12 +19,12 @@ interface Command {
 
 const KEYS = `End a statement with ; and press Enter.
 
-  Tab            complete a keyword, option, system, dataset or column
-  Up, Down       move between lines, and then through the history
-  Ctrl-R         search the history
-  Alt-Enter      add a line to a finished statement
-  Ctrl-C         cancel the statement that is running or being typed
-  Ctrl-D         leave`;
+  Tab               complete a keyword, option, system, dataset or column
+  Up, Down          move between lines, and then through the history
+  Ctrl-R            search the history
+  Alt-Enter         add a line to a finished statement
+  Ctrl-C            cancel the statement that is running or being typed
+  Ctrl-D            leave`;
 
 function toggled(argument: string, current: boolean, what: string): boolean {
   if (!/^(on|off|)$/i.test(argument)) throw new Error(`${what} can be on or off.`);
@@ -46,7 +46,7 @@ function local(act: (argument: string, preferences: Preferences) => unknown): Co
 }
 
 function help(): void {
-  const lines = COMMANDS.map(({ names, takes = "", help: text }) => `  ${`\\${names[0]} ${takes}`.padEnd(15)}${text}`);
+  const lines = COMMANDS.map(({ names, takes = "", help: text }) => `  ${`\\${names[0]} ${takes}`.padEnd(18)}${text}`);
   report([KEYS, "", ...lines, "", "DuckDB's spellings, such as .help, .tables, .mode and .read, work too."].join("\n"));
 }
 
@@ -61,7 +61,7 @@ const COMMANDS: readonly Command[] = [
   {
     names: ["dt", "tables"],
     takes: "[PLACE]",
-    help: "list the tables of a system or database, or the session's views",
+    help: "list a system's or database's tables, or the session's views",
     run: (name) => `SHOW TABLES${name && ` FROM ${name}`}`,
   },
   {
