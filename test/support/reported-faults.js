@@ -118,6 +118,12 @@ export const CASES = [
       "SELECT amount FROM $t": /amount.*NaN.*customSchema/,
       "SELECT count(*) FROM $t WHERE amount > 3": /amount.*NaN/,
       "SELECT min(amount) FROM $t": /amount.*NaN/,
+      "SELECT sum(amount * 0) FROM $t": /amount.*NaN/,
+      "SELECT avg(twice) FROM (SELECT amount + amount AS twice FROM $t)": /amount.*NaN/,
+      "SELECT 1 FROM $t HAVING sum(amount) < 0": /amount.*NaN/,
+      "SELECT sum(CASE WHEN amount > 5 THEN 1.0 ELSE amount END) FROM $t": /amount.*NaN/,
+      "SELECT sum(CASE amount WHEN 4 THEN 1.0 ELSE 2.0 END) FROM $t": /amount.*NaN/,
+      "SELECT sum(least(amount, 9)) FROM $t": /amount.*NaN/,
     },
   ],
   [

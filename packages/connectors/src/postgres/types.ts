@@ -78,10 +78,11 @@ function numericMapping(modifier: number): Mapping {
   const scale = (((modifier - 4) & 0x7ff) ^ 0x400) - 0x400;
   const digits = Math.max(precision, scale, precision - scale);
   if (modifier >= 0 && digits <= MAX_DECIMAL_PRECISION) {
-    // NaN cannot become an integer, so the second half raises an error.
+    // NaN cannot become an integer, so the cast raises an error.
     return {
       type: decimalType(digits, Math.max(scale, 0)),
       check: (c) => `(${c} IS DISTINCT FROM 'NaN' OR CAST(${c} AS integer) = 0)`,
+      checkTotal: (total) => `CAST(${total} * 0 AS integer) = 0`,
     };
   }
   const kept = modifier < 0 ? UNBOUNDED_SCALE : Math.min(Math.max(scale, 0), 18);

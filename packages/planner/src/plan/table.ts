@@ -32,6 +32,8 @@ export interface StoredColumn {
   readonly fetch?: ((column: string) => string) | undefined;
   /** A condition that is true for a value that `type` can hold and raises an error for any other. */
   readonly check?: ((column: string) => string) | undefined;
+  /** Where a bad value spoils every sum and product that it is in, as NaN does: the check for one of those. */
+  readonly checkTotal?: ((total: string) => string) | undefined;
   /** Why the system cannot compute with this column. It can still be fetched. */
   readonly opaque?: string | undefined;
 }

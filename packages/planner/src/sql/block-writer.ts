@@ -3,6 +3,7 @@ import { type ColumnSet, isCorrelated, neededFrom } from "../plan/analysis.js";
 import type { Column } from "../plan/expr.js";
 import type { Plan, Relation } from "../plan/plan.js";
 import { aliasesFor, type Block, blockOf, bracket, type SelectItem, selectSql } from "./block.js";
+import type { Checks } from "./checks.js";
 import type { Dialect } from "./dialect.js";
 import { Declined, decline, type Origin, Term } from "./term.js";
 import { ExprWriter, type Lookup } from "./write-expr.js";
@@ -32,8 +33,7 @@ export class BlockWriter {
   constructor(
     readonly dialect: Dialect,
     utc: boolean,
-    /** The columns that the system computes with, rather than only passes on. */
-    readonly computedWith: ColumnSet,
+    readonly checks: Checks,
   ) {
     this.exprs = new ExprWriter(dialect, utc, (subquery, lookup, filtering) =>
       writeSubquery(subquery, this, lookup, filtering),

@@ -62,7 +62,7 @@ function writeScan({ table, columns, slice }: Scan, writer: BlockWriter): Block 
   const checks = new Map<Column, string>();
   const terms = columns.map(({ column, stored }) => {
     const raw = `${alias}.${writer.dialect.quote(stored.name)}`;
-    if (stored.check && writer.computedWith.has(column)) checks.set(column, stored.check(raw));
+    if (stored.check && writer.checks.onRows.has(column)) checks.set(column, stored.check(raw));
     return [column, writer.storedTerm(raw, { table, column: stored }, !stored.nullable)] as const;
   });
   return {
@@ -153,10 +153,11 @@ function writeGroup(plan: Group, input: Source, writer: BlockWriter, outer: Look
   };
   const keyTerms = new Map(keys.map((key) => [key, keyTerm(key)]));
   const aggregated = plan.outputs.map(({ column, expr }) => {
-    return [
-      column,
-      writer.exprs.term(expr, expr.name === "grouping" ? (key) => keyTerms.get(key) ?? lookup(key) : lookup),
-    ] as const;
+    const term = writer.exprs.term(expr, expr.name === "grouping" ? (key) => keyTerms.get(key) ?? lookup(key) : lookup);
+    const check = writer.checks.onTotals.get(column);
+    if (!check) return [column, term] as const;
+    const total = expr.name === "sum" ? term : writer.exprs.term({ ...expr, name: "sum" }, lookup);
+    return [column, new Term(`CASE WHEN ${check(total.sql)} THEN ${term} END`, term.type, term.facts)] as const;
   });
   const groupBy = sets
     ? [`GROUPING SETS (${sets.map((set) => `(${set.flatMap(keySqls).join(", ")})`).join(", ")})`]

@@ -1,10 +1,9 @@
 import { at, type Field } from "@braid/parser";
-import { columnsReadBy, unionOf } from "../plan/analysis.js";
-import { type Column, newColumn, predicate } from "../plan/expr.js";
+import { newColumn, predicate } from "../plan/expr.js";
 import type { Cte, Query } from "../plan/plan.js";
-import { allNodesOf, subqueriesOf } from "../plan/traverse.js";
 import { aliasesFor, bracket, selectSql } from "./block.js";
 import { BlockWriter, NO_OUTER_QUERY } from "./block-writer.js";
+import { checksOf, NO_CHECKS } from "./checks.js";
 import type { Dialect } from "./dialect.js";
 import { Declined, decline, type Origin, orDeclined, type Term } from "./term.js";
 
@@ -20,12 +19,6 @@ export interface WrittenQuery {
   readonly columns: readonly FetchedColumn[];
   /** The system raises an error for some values that DuckDB can handle, so no row is final until the last is. */
   readonly mayGiveUp: boolean;
-}
-
-function computedWith(query: Query): Set<Column> {
-  const nodes = allNodesOf(query);
-  const results = nodes.flatMap(subqueriesOf).flatMap((subquery) => subquery.result);
-  return unionOf(results, ...query.ctes.map((cte) => cte.columns), ...nodes.map(columnsReadBy));
 }
 
 function outputSql(term: Term, dialect: Dialect): string {
@@ -71,7 +64,7 @@ export function writeQuery(
   utc: boolean,
   use: "fetch" | "nest" | "store" = "fetch",
 ): WrittenQuery {
-  const writer = new BlockWriter(dialect, utc, unionOf(computedWith(query), use === "store" ? query.columns : []));
+  const writer = new BlockWriter(dialect, utc, checksOf(query, use === "store"));
   const ctes = query.ctes.map((cte, index) => writeCte(cte, index, writer));
   const { block } = writer.write(query.plan, new Set(query.columns), NO_OUTER_QUERY);
   const terms = query.columns.map((column) => writer.termOf(block, column));
@@ -95,7 +88,7 @@ export function writeKey(
   aliases: readonly [string, string],
   dialect: Dialect,
 ): { equal: string; keys: readonly string[] } {
-  const writer = new BlockWriter(dialect, true, new Set());
+  const writer = new BlockWriter(dialect, true, NO_CHECKS);
   const raw = aliases.map((alias) => `${alias}.${dialect.quote(origin.column.name)}`);
   const terms = new Map(raw.map((sql) => [newColumn(sql, origin.column.type), writer.storedTerm(sql, origin, true)]));
   const exact = orDeclined(() => ({
