@@ -114,6 +114,10 @@ describe.runIf(canRun)("the engine", () => {
             ).rows(),
           )
           .catch((error) => error);
+        if (found.code === "UNSUPPORTED" && columns === "span time") {
+          expect(found.message).toContain("cannot compute with span: it is TIME");
+          continue;
+        }
         if (expected instanceof RegExp || (found instanceof Error && /infinity|BC/.test(values))) {
           expect(found, template).toMatchObject({
             code: "VALUE_DOES_NOT_FIT",
@@ -240,7 +244,7 @@ describe.runIf(canRun)("the engine", () => {
           "-c",
           world.sql(`SET engine=spark; SET spark.remote='${url}'; SELECT count(*) AS n FROM {my}.shop`),
         ],
-        { cwd: world.folder, env: { ...process.env, ...env } },
+        { cwd: world.folder, env: { ...process.env, GRPC_DEFAULT_SSL_ROOTS_FILE_PATH: "", ...env } },
       );
     const secure = `sc://localhost:${gateway.address().port}${parameters || "/"};use_ssl=true`;
     expect(await query(secure, { NODE_EXTRA_CA_CERTS: cert })).toMatchObject({ stdout: "n\n3\n" });

@@ -56,11 +56,11 @@ export class BlockWriter {
     return (column) => block.terms.get(column) ?? outer(column);
   }
 
-  storedTerm(raw: string, { table, column }: Origin, neverNull: boolean): Term {
+  storedTerm(raw: string, { table, column }: Origin, neverNull: boolean, name = column.name): Term {
     const unusable =
       column.opaque ?? (this.dialect.supports(column.type) ? undefined : `it is ${typeSql(column.type)}`);
     const sql = unusable
-      ? new Declined(`${this.dialect.name} cannot compute with ${column.name}: ${unusable}`)
+      ? new Declined(`${this.dialect.name} cannot compute with ${name}: ${unusable}`)
       : (column.value?.(raw) ?? raw);
     return new Term(sql, column.type, {
       stored: { table, column, raw },
@@ -111,7 +111,7 @@ export class BlockWriter {
         return [
           term,
           origin
-            ? this.storedTerm(sql, origin, neverNull)
+            ? this.storedTerm(sql, origin, neverNull, nameOf.get(term))
             : new Term(sql, term.type, { isColumn: true, neverNull, maxLength: term.facts.maxLength }),
         ];
       }),

@@ -63,7 +63,7 @@ function writeScan({ table, columns, slice }: Scan, writer: BlockWriter): Block 
   const terms = columns.map(({ column, stored }) => {
     const raw = `${alias}.${writer.dialect.quote(stored.name)}`;
     if (stored.check && writer.checks.onRows.has(column)) checks.set(column, stored.check(raw));
-    return [column, writer.storedTerm(raw, { table, column: stored }, !stored.nullable)] as const;
+    return [column, writer.storedTerm(raw, { table, column: stored }, !stored.nullable, column.name)] as const;
   });
   return {
     ...blockOf(`${table.sql} AS ${alias}`, terms),
