@@ -29,19 +29,21 @@ function discardCopy({ connection }, sql) {
 }
 
 async function postgresToArrow(world, rows, rounds) {
+  await createLines(world, "read_lines", rows);
   const client = new pg.Client(world.pg.url);
   await client.connect();
   const read = (options) => async () => {
     let count = 0;
-    for await (const batch of await world.run("SELECT * FROM {pg}.lines", { options })) count += batch.numRows;
+    for await (const batch of await world.run("SELECT * FROM {pg}.read_lines", { options })) count += batch.numRows;
     check(count === rows, "the row count");
   };
-  const discard = () => discardCopy(client, "SELECT * FROM lines");
+  const discard = () => discardCopy(client, "SELECT * FROM read_lines");
   const seconds = await medianSeconds(
     { floor: discard, single: read({ numPartitions: 1 }), automatic: read({}) },
     rounds,
   );
   await client.end();
+  await world.pg.run("DROP TABLE read_lines");
   const row = (work, time) => ({
     work,
     figure: `${time.toFixed(2)} s`,
@@ -102,5 +104,9 @@ function spillingJoin(world, rows) {
 export async function dataPath(world, { rows, rounds }) {
   await createLines(world, "lines", rows);
   await createLines(world, "more_lines", 10 * rows);
-  return [...(await postgresToArrow(world, rows, rounds)), ...copyToParquet(world, rows), ...spillingJoin(world, rows)];
+  return [
+    ...(await postgresToArrow(world, 2 * rows, rounds)),
+    ...copyToParquet(world, rows),
+    ...spillingJoin(world, rows),
+  ];
 }
