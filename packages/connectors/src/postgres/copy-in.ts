@@ -4,7 +4,7 @@ import type { StoredColumn } from "@braid/planner";
 import type { Client } from "pg";
 import { from as copyFrom } from "pg-copy-streams";
 import type { LoadedColumn, Rows, TargetColumn } from "../connector.js";
-import { COPY_SIGNATURE, COPY_TRAILER, encodeRows } from "./encoders.js";
+import { COPY_SIGNATURE, COPY_TRAILER, rowEncoder } from "./encoders.js";
 import { BINARY_TYPES, type CatalogColumn, type PostgresColumn } from "./types.js";
 
 function catalogOf(stored: StoredColumn): CatalogColumn {
@@ -26,17 +26,16 @@ export function targetColumn(stored: StoredColumn): TargetColumn {
 }
 
 async function copy(client: Client, table: string, columns: readonly LoadedColumn[], rows: Rows): Promise<number> {
-  const encoded = columns.map(({ type, stored }) => ({
-    type,
-    base: isSentAsText(stored) ? "text" : catalogOf(stored).base,
-  }));
+  const encode = rowEncoder(
+    columns.map(({ type, stored }) => ({ type, base: isSentAsText(stored) ? "text" : catalogOf(stored).base })),
+  );
   const names = columns.map(({ name }) => quoteIdentifier(name)).join(", ");
   let count = 0;
   async function* chunks(): AsyncGenerator<Buffer> {
     yield COPY_SIGNATURE;
     for await (const batch of rows.batches()) {
       count += batch.length;
-      yield encodeRows(batch, encoded);
+      yield encode(batch);
     }
     yield COPY_TRAILER;
   }

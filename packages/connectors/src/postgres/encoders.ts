@@ -32,7 +32,12 @@ function numeric(source: DataView, scale: number): CellEncoder {
     let count = 0;
     if (sign === high >> 31 && source.getInt32(row * 16 + 8, true) === sign && high < 2048 && high > -2048) {
       let rest = Math.abs(high * 0x1_0000_0000 + source.getUint32(row * 16, true)) * unit;
-      for (; rest > 0; rest = Math.floor(rest / 10_000)) digits[count++] = rest % 10_000;
+      while (rest > 0) {
+        // The remainder operator is slow on numbers past 32 bits.
+        const next = Math.floor(rest / 10_000);
+        digits[count++] = rest - next * 10_000;
+        rest = next;
+      }
     } else {
       let rest = readInt128(source, row * 16) * BigInt(sign < 0 ? -unit : unit);
       for (; rest > 0n; rest /= 10_000n) digits[count++] = Number(rest % 10_000n);
@@ -62,13 +67,14 @@ function bytes({ values, offsets }: Vector, source: DataView): CellEncoder {
 }
 
 function array(vector: Vector, element: EncodedColumn): CellEncoder {
-  const encode = cellWithLength(at(vector.children, 0), element);
+  const items = at(vector.children, 0);
+  const encode = cellEncoder(items, element);
   return (target, position, row) => {
     const [start, end] = [vector.offsets?.[row] ?? 0, vector.offsets?.[row + 1] ?? 0];
     const header = [1, 0, BINARY_TYPES[element.base]?.oid ?? 0, end - start, 1];
     for (const [index, word] of header.entries()) target.setInt32(position + 4 * index, word);
     let next = position + 4 * header.length;
-    for (let item = start; item < end; item++) next = encode(target, next, item);
+    for (let item = start; item < end; item++) next = writeCell(items, encode, target, next, item);
     return next;
   };
 }
@@ -154,13 +160,14 @@ function cellEncoder(vector: Vector, { type, base }: EncodedColumn): CellEncoder
   }
 }
 
-function cellWithLength(vector: Vector, column: EncodedColumn): CellEncoder {
-  const encode = cellEncoder(vector, column);
-  return (target, position, row) => {
-    const end = isValid(vector, row) ? encode(target, position + 4, row) : -1;
-    target.setInt32(position, end < 0 ? -1 : end - position - 4);
-    return end < 0 ? position + 4 : end;
-  };
+function writeCell(vector: Vector, encode: CellEncoder, target: DataView, position: number, row: number): number {
+  if (!isValid(vector, row)) {
+    target.setInt32(position, -1);
+    return position + 4;
+  }
+  const end = encode(target, position + 4, row);
+  target.setInt32(position, end - position - 4);
+  return end;
 }
 
 function mostBytes(vector: Vector): number {
@@ -170,18 +177,22 @@ function mostBytes(vector: Vector): number {
   );
 }
 
-/** A batch as binary COPY rows. */
-export function encodeRows(batch: Batch, columns: readonly EncodedColumn[]): Buffer {
-  const encoders = columns.map((column, index) => cellWithLength(at(batch.vectors, index), column));
-  const output = Buffer.allocUnsafeSlow(
-    batch.vectors.reduce((sum, vector) => sum + mostBytes(vector), 2 * batch.length),
-  );
-  const target = viewOf(output);
-  let position = 0;
-  for (let row = 0; row < batch.length; row++) {
-    target.setInt16(position, encoders.length);
-    position += 2;
-    for (const encode of encoders) position = encode(target, position, row);
-  }
-  return output.subarray(0, position);
+/** Turns batches into binary COPY rows. */
+export function rowEncoder(columns: readonly EncodedColumn[]): (batch: Batch) => Buffer {
+  // Room for the worst case is several times the need. Taking it anew for each batch would keep the collector busy.
+  let room = Buffer.alloc(0);
+  return ({ length, vectors }) => {
+    const encoders = columns.map((column, index) => cellEncoder(at(vectors, index), column));
+    const most = vectors.reduce((sum, vector) => sum + mostBytes(vector), 2 * length);
+    if (most > room.length) room = Buffer.allocUnsafeSlow(most + (most >>> 3));
+    const target = viewOf(room);
+    let position = 0;
+    for (let row = 0; row < length; row++) {
+      target.setInt16(position, encoders.length);
+      position += 2;
+      for (let index = 0; index < encoders.length; index++)
+        position = writeCell(vectors[index] as Vector, encoders[index] as CellEncoder, target, position, row);
+    }
+    return Buffer.from(room.subarray(0, position));
+  };
 }
