@@ -13,11 +13,13 @@ export function isCivilDate(year: number, month: number, day: number): boolean {
   return day <= (year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28);
 }
 
+/** For the years 0 to 9999. Counting from 400 years earlier keeps every step in small whole numbers, which is quick. */
 export function daysFromCivil(year: number, month: number, day: number): number {
-  const marchYear = month <= 2 ? year - 1 : year;
-  const dayOfYear = Math.floor((153 * (month <= 2 ? month + 9 : month - 3) + 2) / 5) + day - 1;
-  const leapDays = Math.floor(marchYear / 4) - Math.floor(marchYear / 100) + Math.floor(marchYear / 400);
-  return marchYear * 365 + leapDays + dayOfYear - EPOCH_SHIFT;
+  const marchYear = year + (month <= 2 ? 399 : 400);
+  const dayOfYear = (((153 * (month <= 2 ? month + 9 : month - 3) + 2) / 5) | 0) + day - 1;
+  const centuries = (marchYear / 100) | 0;
+  const leapDays = (marchYear >> 2) - centuries + (centuries >> 2);
+  return marchYear * 365 + leapDays + dayOfYear - EPOCH_SHIFT - DAYS_IN_400_YEARS;
 }
 
 function pad(value: number | bigint, digits = 2): string {

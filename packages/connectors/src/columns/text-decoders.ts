@@ -71,19 +71,23 @@ function parseDouble(source: DataView, start: number, end: number): number {
   return Number(text);
 }
 
+/** -1 if they are not both digits. NaN would slow all the arithmetic that follows. */
 function twoDigits(source: DataView, position: number): number {
-  const tens = source.getUint8(position) - ZERO;
-  const ones = source.getUint8(position + 1) - ZERO;
-  return tens >= 0 && tens <= 9 && ones >= 0 && ones <= 9 ? tens * 10 + ones : Number.NaN;
+  const pair = source.getUint16(position) ^ 0x3030;
+  return (pair | (pair + 0x0606)) & 0xf0f0 ? -1 : (pair >> 8) * 10 + (pair & 0xff);
 }
 
 /** The days since 1970 of `YYYY-MM-DD` at `start`, or NaN if that is no day of the years 1 to 9999. */
 export function scanDate(source: DataView, start: number): number {
-  const year = twoDigits(source, start) * 100 + twoDigits(source, start + 2);
+  const century = twoDigits(source, start);
+  const inCentury = twoDigits(source, start + 2);
+  const year = century * 100 + inCentury;
   const month = twoDigits(source, start + 5);
   const day = twoDigits(source, start + 8);
   const dashed = source.getUint8(start + 4) === MINUS && source.getUint8(start + 7) === MINUS;
-  return dashed && year > 0 && isCivilDate(year, month, day) ? daysFromCivil(year, month, day) : Number.NaN;
+  return dashed && inCentury >= 0 && year > 0 && isCivilDate(year, month, day)
+    ? daysFromCivil(year, month, day)
+    : Number.NaN;
 }
 
 /** The microseconds of `HH:MM:SS[.ffffff]`, or NaN if that is not all there is. */
@@ -102,7 +106,13 @@ function scanTime(source: DataView, start: number, end: number): number {
     twoDigits(source, start + 3),
     twoDigits(source, start + 6),
   ];
-  if (hours > 23 || minutes > 59 || seconds > 59 || (digits > 0 && source.getUint8(start + 8) !== POINT))
+  if (
+    (hours | minutes | seconds) < 0 ||
+    hours > 23 ||
+    minutes > 59 ||
+    seconds > 59 ||
+    (digits > 0 && source.getUint8(start + 8) !== POINT)
+  )
     return Number.NaN;
   const fraction = digits > 0 ? scanNumber(source, start + 9, end) * (POWERS_OF_TEN[6 - digits] as number) : 0;
   return (hours * 3600 + minutes * 60 + seconds) * MICROS_PER_SECOND + fraction;

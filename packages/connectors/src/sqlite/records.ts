@@ -7,11 +7,11 @@ import { type Cell, cellWriter } from "./cells.js";
 /** Decodes the fields of SQLite's records. Common ones make no object; the rest go the way of the driver's cells. */
 
 const [REAL, FIRST_BLOB] = [7, 12];
-const FIXED_SIZES = [0, 1, 2, 3, 4, 6, 8, 8, 0, 0, 0, 0];
+const FIXED_SIZES = Uint8Array.of(0, 1, 2, 3, 4, 6, 8, 8, 0, 0, 0, 0);
 const BLANK = 32;
 
 export function fieldSize(serial: number): number {
-  return serial < FIRST_BLOB ? (FIXED_SIZES[serial] as number) : Math.floor((serial - FIRST_BLOB) / 2);
+  return serial < FIRST_BLOB ? (FIXED_SIZES[serial] as number) : (serial - FIRST_BLOB) >>> 1;
 }
 
 /** Past 53 bits it is not exact. */
@@ -93,7 +93,7 @@ export function fieldDecoder(builder: VectorBuilder, facts: FieldFacts): FieldDe
   if (!/^(DATE|TIME)/.test(type.id)) return general;
   const decode = textDecoder(builder);
   return (view, start, serial, row) => {
-    if (serial > FIRST_BLOB && serial % 2 === 1) decode(view, start, start + fieldSize(serial), row);
+    if (serial > FIRST_BLOB && (serial & 1) === 1) decode(view, start, start + fieldSize(serial), row);
     else general(view, start, serial, row);
   };
 }

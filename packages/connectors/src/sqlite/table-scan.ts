@@ -39,7 +39,6 @@ function layoutOf(database: Database, table: string): Layout | undefined {
 }
 
 interface Target {
-  readonly index: number;
   /** Which field of a record it is. */
   readonly field: number;
   readonly isRowId: boolean;
@@ -67,12 +66,12 @@ function targetsOf(database: Database, layout: Layout, scan: TableScan, batch: B
       if (fallback === null) builder.setNull(row);
       else write(fallback, row);
     };
-    return { index, field, isRowId, builder, fill, decode: fieldDecoder(builder, { hasRealAffinity, isPadded }) };
+    return { field, isRowId, builder, fill, decode: fieldDecoder(builder, { hasRealAffinity, isPadded }) };
   });
 }
 
 class RecordReader {
-  private readonly serials: Float64Array;
+  private readonly serials: Uint32Array;
   private readonly starts: Int32Array;
 
   constructor(
@@ -80,22 +79,28 @@ class RecordReader {
     private readonly targets: readonly Target[],
   ) {
     const fields = Math.max(...targets.map(({ field }) => field)) + 1;
-    this.serials = new Float64Array(fields);
+    this.serials = new Uint32Array(fields);
     this.starts = new Int32Array(fields);
   }
 
   /** A cell is its record's length, its row id, and the record: a header of serial types, then their values. */
   read(leaf: Leaf["view"], cell: number, row: number): void {
-    const { serials, starts, pages } = this;
+    const { serials, starts, pages, targets } = this;
     const length = readVarint(leaf, cell);
     const rowIdAt = varint.end;
     readVarint(leaf, rowIdAt);
     const start = length > pages.mostLocal ? 0 : varint.end;
     const view = length > pages.mostLocal ? pages.spilled(leaf, varint.end, length) : leaf;
     const headerEnd = start + readVarint(view, start);
-    let [count, next] = [0, headerEnd];
-    for (; varint.end < headerEnd && count < serials.length; count++) {
-      const serial = readVarint(view, varint.end);
+    let count = 0;
+    let next = headerEnd;
+    for (let position = varint.end; position < headerEnd && count < serials.length; count++) {
+      let serial = view.getUint8(position++);
+      if (serial > 0x7f) {
+        serial = readVarint(view, position - 1);
+        position = varint.end;
+        if (serial > 0xffff_ffff) throw corrupt();
+      }
       serials[count] = serial;
       starts[count] = next;
       next += fieldSize(serial);
@@ -103,11 +108,12 @@ class RecordReader {
     if (next > start + length) throw corrupt();
     let current = 0;
     try {
-      for (const { index, field, isRowId, builder, decode, fill } of this.targets) {
-        current = index;
-        if (isRowId || field >= count) fill(readRowId(leaf, rowIdAt), row);
-        else if (serials[field] === 0) builder.setNull(row);
-        else decode(view, starts[field] as number, serials[field] as number, row);
+      for (; current < targets.length; current++) {
+        const target = targets[current] as Target;
+        const { field } = target;
+        if (target.isRowId || field >= count) target.fill(readRowId(leaf, rowIdAt), row);
+        else if (serials[field] === 0) target.builder.setNull(row);
+        else target.decode(view, starts[field] as number, serials[field] as number, row);
       }
     } catch (error) {
       throw inColumn(error, current);
