@@ -1,7 +1,7 @@
 // TPC-H over Postgres, MariaDB and Parquet, beside DuckDB's scanners and Spark's JDBC source.
 import { startRelay } from "../test/support/relay.js";
 import { check, medianOfRuns } from "./measure.js";
-import { withContender } from "./peers/contenders.js";
+import { withContenders } from "./peers/contenders.js";
 import { slowLink } from "./slow-link.js";
 
 /** Tables that are not listed are Parquet files. */
@@ -35,24 +35,32 @@ async function viewsOf(world, data, placement) {
   return views;
 }
 
-/** Each query's median seconds, after a pass to warm up. With no rounds there is only that pass. */
-async function timeQueries({ ask, megabytes }, data, answers, rounds) {
-  const run = async (index) => {
-    const { seconds, rows } = await ask({ action: "query", sql: data.queries[index] });
+/**
+ * Each contender's median seconds for each query, after a pass to warm up. With no rounds there is only that pass.
+ * They take turns at each query, so that a machine whose speed drifts slows them alike.
+ */
+function timeQueries(names, world, setup, { queries, answers, rounds }) {
+  const run = async ({ ask }, index) => {
+    const { seconds, rows } = await ask({ action: "query", sql: queries[index] });
     check(sameAnswer(rows, answers[index]), `query ${index + 1}`);
     return seconds;
   };
-  for (const index of data.queries.keys()) await run(index);
-  const seconds = [];
-  for (const index of data.queries.keys()) seconds.push(await medianOfRuns(() => run(index), rounds));
-  return { seconds, megabytes: await megabytes() };
+  const seconds = Object.fromEntries(names.map((name) => [name, []]));
+  return withContenders(names, world, setup, async (inTurn) => {
+    for (const index of queries.keys()) await inTurn((contender) => run(contender, index));
+    for (const index of queries.keys())
+      await inTurn(async (contender, name) =>
+        seconds[name].push(await medianOfRuns(() => run(contender, index), rounds)),
+      );
+    await inTurn(async ({ megabytes }, name) => ({ seconds: seconds[name], megabytes: await megabytes() }));
+  });
 }
 
 async function throughRelays(name, world, views, link, work) {
   const relays = await Promise.all([world.pg, world.my].map(({ url }) => startRelay(url, { through: link })));
-  const found = await withContender(name, world, { views, urls: { pg: relays[0].url, my: relays[1].url } }, work);
+  const found = await timeQueries([name], world, { views, urls: { pg: relays[0].url, my: relays[1].url } }, work);
   await Promise.all(relays.map((relay) => relay.close()));
-  return { ...found, bytes: relays[0].bytes + relays[1].bytes };
+  return { ...found[name], bytes: relays[0].bytes + relays[1].bytes };
 }
 
 const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
@@ -104,16 +112,16 @@ export async function* federation(world, { data, rounds, peers, slow, panels }) 
   const names = ["Braid", ...PEERS.filter((name) => peers.includes(name))];
   for (const [label, placement] of Object.entries(PLACEMENTS)) {
     const views = await viewsOf(world, data, placement);
-    const results = {};
+    const pass = (count) => ({ queries: data.queries, answers, rounds: count });
+    const results = slow ? {} : await timeQueries(names, world, { views }, pass(rounds));
     for (const name of names) {
-      const timed = (count) => (contender) => timeQueries(contender, data, answers, count);
-      const link = slow && slowLink({ megabits: 100, roundTripMs: 10 });
-      // On a fast link the relay must not be part of the time, so it gets a pass of its own. Spark's would take minutes.
-      const relayed =
-        (slow || name !== "Spark") && (await throughRelays(name, world, views, link || undefined, timed(slow ? 1 : 0)));
-      results[name] = slow
-        ? { ...relayed, bytes: relayed.bytes / 2 }
-        : { ...(await withContender(name, world, { views }, timed(rounds))), bytes: relayed.bytes };
+      if (slow) {
+        const relayed = await throughRelays(name, world, views, slowLink({ megabits: 100, roundTripMs: 10 }), pass(1));
+        results[name] = { ...relayed, bytes: relayed.bytes / 2 };
+      } else if (name !== "Spark") {
+        // On a fast link the relay must not be part of the time, so it gets a pass of its own. Spark's would take minutes.
+        results[name].bytes = (await throughRelays(name, world, views, undefined, pass(0))).bytes;
+      }
     }
     const work = `TPC-H ${data.scale}, ${label}${slow ? ", slow link" : ""}`;
     const series = Object.entries(results).flatMap(([name, { seconds }]) => (seconds ? [[name, seconds]] : []));

@@ -71,16 +71,32 @@ export async function startContender(name, world, { views = {}, urls = {} } = {}
   return { ask, stop, megabytes: () => peakMegabytes(child.pid) };
 }
 
-/** Runs `work` with a contender. A peer that cannot run gives its reason; Braid's failure is the benchmark's. */
-export async function withContender(name, world, setup, work) {
-  let contender;
+/**
+ * Starts contenders, and gives `work` a function that takes a step with each in turn. Returns each one's last outcome.
+ * A peer that cannot run drops out with its reason; Braid's failure is the benchmark's.
+ */
+export async function withContenders(names, world, setup, work) {
+  const started = {};
+  const outcomes = {};
+  const inTurn = async (step) => {
+    for (const name of names.filter((each) => !outcomes[each]?.failure)) {
+      try {
+        started[name] ??= await startContender(name, world, setup);
+        outcomes[name] = await step(started[name], name);
+      } catch (error) {
+        if (name === "Braid") throw error;
+        outcomes[name] = { failure: `${name} could not run: ${error.message}` };
+      }
+    }
+  };
   try {
-    contender = await startContender(name, world, setup);
-    return await work(contender);
-  } catch (error) {
-    if (name === "Braid") throw error;
-    return { failure: `${name} could not run: ${error.message}` };
+    await work(inTurn);
+    return outcomes;
   } finally {
-    await contender?.stop();
+    await Promise.all(Object.values(started).map(({ stop }) => stop()));
   }
+}
+
+export async function withContender(name, world, setup, work) {
+  return (await withContenders([name], world, setup, (inTurn) => inTurn(work)))[name];
 }
