@@ -18,6 +18,13 @@ test("the package exports little", () => {
 });
 
 describe("results", () => {
+  test("keep a column that is named like a property of every object", async () => {
+    const rows = await (
+      await world.run("SELECT {a: i::INT} AS __proto__, i::INT AS constructor FROM range(2) t(i)")
+    ).rows();
+    expect(JSON.stringify(rows)).toBe('[{"__proto__":{"a":0},"constructor":0},{"__proto__":{"a":1},"constructor":1}]');
+  });
+
   test("stream as Arrow batches, once, with progress and final figures", async () => {
     const progress = [];
     const result = await world.run("FROM {pg}.orders", { onProgress: (each) => progress.push(each) });

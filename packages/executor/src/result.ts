@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
-import { type Batch, byteLengthOf, loadArrow, rowsOf } from "@braid/connectors";
-import { at, BraidError, type Field } from "@braid/parser";
+import { type Batch, byteLengthOf, loadArrow, objectsOf } from "@braid/connectors";
+import { BraidError, type Field } from "@braid/parser";
 import { uniqueNames } from "@braid/planner";
 import type { RecordBatch, Schema, Table } from "apache-arrow";
 import type { Result, Stats, Value } from "./api.js";
@@ -102,8 +102,7 @@ export class QueryResult implements Result {
   async rows(): Promise<Record<string, Value>[]> {
     const names = uniqueNames(this.#fields.map(({ name }) => name));
     const types = this.#fields.map(({ type }) => type);
-    const rows = (await this.#collect()).flatMap((batch) => rowsOf(batch, types));
-    return rows.map((row) => Object.fromEntries(row.map((value, index) => [at(names, index), value])));
+    return objectsOf(await this.#collect(), names, types);
   }
 
   async show(maxRows = SHOWN_ROWS): Promise<void> {

@@ -76,3 +76,25 @@ export function rowsOf(batch: Batch, types: readonly SqlType[]): Value[][] {
   const readers = types.map((type, index) => cellReader(type, at(batch.vectors, index)));
   return Array.from({ length: batch.length }, (_, row) => readers.map((read) => read(row)));
 }
+
+export function objectsOf(
+  batches: readonly Batch[],
+  names: readonly string[],
+  types: readonly SqlType[],
+): Record<string, Value>[] {
+  // Copies of one object share their layout, which is quick, and have `__proto__` as a key like any other.
+  const blank: Record<string, Value> = Object.fromEntries(names.map((name) => [name, null]));
+  const objects: Record<string, Value>[] = [];
+  for (const { length, vectors } of batches) {
+    const columns = types.map((type, index) => ({
+      name: at(names, index),
+      read: cellReader(type, at(vectors, index)),
+    }));
+    for (let row = 0; row < length; row++) {
+      const object = { ...blank };
+      for (const { name, read } of columns) object[name] = read(row);
+      objects.push(object);
+    }
+  }
+  return objects;
+}
