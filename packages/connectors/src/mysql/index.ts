@@ -1,18 +1,19 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { BraidError, quoteString } from "@braid/parser";
+import { BraidError } from "@braid/parser";
 import type { ConnectionOptions } from "mysql2";
 import type { Connector, Logon, SystemSettings } from "../connector.js";
-import type { Drafts, KeyTables, Writing } from "../sql/driver.js";
+import type { KeyTables } from "../sql/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
-import { createTemporaryLike, DRAFT_PREFIX, filledByInserts, longestText, uniqueName } from "../sql/standard-sql.js";
+import { filledByInserts, longestText } from "../sql/standard-sql.js";
 import { parseServerUrl } from "../urls.js";
 import { DATABASES_SQL, describe, describeQuery, signaturesSql, tablesSql } from "./catalog.js";
 import { MySqlConnection } from "./connection.js";
 import { mySqlDialect } from "./dialect.js";
 import { mySqlJdbc } from "./jdbc.js";
 import { serverOf } from "./server.js";
-import { declare, targetColumn } from "./types.js";
+import { declare } from "./types.js";
+import { WRITING } from "./writing.js";
 
 const CONNECT_TIMEOUT_MS = 30_000;
 const LONGEST_INDEXED_TEXT = 700;
@@ -38,28 +39,6 @@ function tls({ searchParams }: URL, { system, baseDirectory }: SystemSettings): 
   const ca = authority === undefined ? {} : { ca: readFileSync(resolve(baseDirectory, authority)) };
   return { ...ca, rejectUnauthorized: mode !== "REQUIRED", verifyIdentity: mode === "VERIFY_IDENTITY" };
 }
-
-/** A draft's owner holds a named lock, which the server frees when that session ends. */
-const WRITING: Writing & { readonly drafts: Drafts } = {
-  declare,
-  target: targetColumn,
-  drafts: {
-    claim: async (connection) => {
-      const name = uniqueName(DRAFT_PREFIX);
-      await connection.query(`SELECT GET_LOCK('${name}', 0)`);
-      return name;
-    },
-    isAbandoned: async (connection, table) =>
-      (await connection.query(`SELECT IS_FREE_LOCK(${quoteString(table)})`))[0]?.[0] === "1",
-    publish: (draft, name, displaced) =>
-      `RENAME TABLE ${displaced ? `${name} TO ${displaced}, ` : ""}${draft} TO ${name}`,
-  },
-  createStaging: createTemporaryLike,
-  // TRUNCATE would commit.
-  clear: (table) => `DELETE FROM ${table}`,
-  update: (table, staging, columns, match) =>
-    `UPDATE ${table} AS t JOIN ${staging} AS s ON ${match} SET ${columns.map((column) => `t.${column} = s.${column}`).join(", ")}`,
-};
 
 const KEY_TABLES: KeyTables = {
   longestList: 20_000,

@@ -1,9 +1,9 @@
 import { at } from "@braid/parser";
 import pg from "pg";
 import type { Connector, Logon, SourceTable, SystemSettings } from "../connector.js";
-import { type Connection, type Slice, slicesBetween, type Writing } from "../sql/driver.js";
+import { type Connection, type Slice, slicesBetween } from "../sql/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
-import { createTemporaryLike, filledByInserts, updateFrom } from "../sql/standard-sql.js";
+import { filledByInserts } from "../sql/standard-sql.js";
 import { parseServerUrl } from "../urls.js";
 import {
   DATABASES_SQL,
@@ -15,10 +15,10 @@ import {
   tablesSql,
 } from "./catalog.js";
 import { PostgresConnection } from "./connection.js";
-import { targetColumn } from "./copy-in.js";
 import { postgresDialect } from "./dialect.js";
 import { exportSnapshot, postgresJdbc } from "./jdbc.js";
-import { declare, TYPE_NAMES } from "./types.js";
+import { TYPE_NAMES } from "./types.js";
+import { WRITING } from "./writing.js";
 
 const CONNECT_TIMEOUT_SECONDS = 30;
 /** Data exceptions, statements past a limit, features and syntax that the server lacks, and subqueries with several rows. */
@@ -39,16 +39,6 @@ function physicalSlices(table: SourceTable, count: number): Slice[] | undefined 
     Array.from({ length: slices - 1 }, (_, index) => `'(${firstPage(index)},0)'::tid`),
   );
 }
-
-const WRITING: Writing = {
-  declare,
-  target: targetColumn,
-  createStaging: createTemporaryLike,
-  clear: (table, clearing) =>
-    clearing === "delete" ? `DELETE FROM ${table}` : `TRUNCATE ${table}${clearing === "cascade" ? " CASCADE" : ""}`,
-  update: updateFrom,
-  insertInto: (table, columns) => `INSERT INTO ${table} (${columns}) OVERRIDING SYSTEM VALUE`,
-};
 
 export function open(settings: SystemSettings): Connector {
   const server = parseServerUrl(settings);

@@ -1,6 +1,7 @@
 import type { Creation, NewColumn, TableName } from "../connector.js";
-import type { Connection, Writing } from "./driver.js";
+import type { Connection } from "./driver.js";
 import { qualifiedName } from "./sql-system.js";
+import type { Writing } from "./writing.js";
 
 /** Not every system can index text of any length. */
 const KEY_TEXT_LENGTH = 255;

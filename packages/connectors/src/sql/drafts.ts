@@ -1,6 +1,7 @@
-import type { Connection, Drafts } from "./driver.js";
+import type { Connection } from "./driver.js";
 import { qualifiedName, type SqlSystem } from "./sql-system.js";
 import { DRAFT_PREFIX } from "./standard-sql.js";
+import type { Drafts } from "./writing.js";
 
 const CLEAN_UP_MS = 10_000;
 const DRAFT_NAME = new RegExp(`^${DRAFT_PREFIX}(\\d+_)?[0-9a-f]{16}$`);

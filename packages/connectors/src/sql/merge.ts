@@ -1,7 +1,8 @@
 import { at, BraidError } from "@braid/parser";
 import { writeKey } from "@braid/planner";
 import type { SourceTable, WriteRequest } from "../connector.js";
-import type { Connection, Writing } from "./driver.js";
+import type { Connection } from "./driver.js";
+import type { Writing } from "./writing.js";
 
 export interface Staged {
   readonly table: string;

@@ -1,9 +1,9 @@
 import type { NewColumn, TableName, WriteRequest } from "../connector.js";
 import { createTable } from "./create-table.js";
 import { clearLeftovers, dropDrafts } from "./drafts.js";
-import type { Drafts } from "./driver.js";
 import { qualifiedName, type SqlSystem } from "./sql-system.js";
 import { findDatabase } from "./write-table.js";
+import type { Drafts } from "./writing.js";
 
 /** Lends `work` a new table beside a write's target, which other sessions can fill. Its first column is its key. */
 export async function withSharedStaging<T>(

@@ -14,10 +14,11 @@ import type {
   WriteRequest,
 } from "../connector.js";
 import { redact } from "../urls.js";
-import type { Connection, Driver, KeyTable, NativeResult, StreamRequest, Writing } from "./driver.js";
+import type { Connection, Driver, KeyTable, NativeResult, StreamRequest } from "./driver.js";
 import { Pool } from "./pool.js";
 import { hasReceipt } from "./receipts.js";
 import { writeTable } from "./write-table.js";
+import type { Writing } from "./writing.js";
 
 export interface ReadRequest {
   /** One a connection. They run at once. */

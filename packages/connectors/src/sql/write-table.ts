@@ -2,12 +2,13 @@ import { at, BraidError, didYouMean, findByName, messageOf } from "@braid/parser
 import type { LoadedColumn, SourceTable, TableName, WriteRequest } from "../connector.js";
 import { createTable } from "./create-table.js";
 import { clearLeftovers, dropDrafts } from "./drafts.js";
-import type { Connection, Drafts, Writing } from "./driver.js";
+import type { Connection } from "./driver.js";
 import { insertInto, Merge, type Staged } from "./merge.js";
 import { receiptsTable, storeReceipts } from "./receipts.js";
 import { retrying } from "./retry.js";
 import { qualifiedName, type SqlSystem } from "./sql-system.js";
 import { uniqueName } from "./standard-sql.js";
+import type { Drafts, Writing } from "./writing.js";
 
 /**
  * One write. Everything that changes the target is in one transaction. Where CREATE TABLE cannot be rolled back,

@@ -1,15 +1,15 @@
 import { existsSync } from "node:fs";
 import { BraidError } from "@braid/parser";
 import type { CatalogRequest, Connector, SourceTable, SystemSettings, WantedName } from "../connector.js";
-import { type Driver, type Slice, slicesBetween, type Writing } from "../sql/driver.js";
+import { type Driver, type Slice, slicesBetween } from "../sql/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
-import { createTemporaryLike, filledByInserts, updateFrom } from "../sql/standard-sql.js";
+import { filledByInserts } from "../sql/standard-sql.js";
 import { WorkerError } from "../sql/worker-client.js";
 import { parsePathUrl } from "../urls.js";
 import { DATABASES_SQL, describe, describeQuery, type SqliteTable, TABLES_SQL } from "./catalog.js";
-import { insertInto, SqliteConnection } from "./connection.js";
+import { SqliteConnection } from "./connection.js";
 import { sqliteDialect } from "./dialect.js";
-import { declare, targetColumn } from "./types.js";
+import { WRITING } from "./writing.js";
 
 function physicalSlices(table: SourceTable, count: number): Slice[] | undefined {
   const [first, last] = (table as SourceTable & SqliteTable).rowIds ?? [0n, 0n];
@@ -36,16 +36,6 @@ class SqliteSystem extends SqlSystem {
     return existsSync(this.path) ? super.describe(name, request) : undefined;
   }
 }
-
-const WRITING: Writing = {
-  declare,
-  target: targetColumn,
-  createStaging: createTemporaryLike,
-  clear: (table) => `DELETE FROM ${table}`,
-  // OR ABORT overrides a table's own ON CONFLICT IGNORE or REPLACE, which would drop rows.
-  update: (...parts) => updateFrom(...parts).replace("UPDATE", "UPDATE OR ABORT"),
-  insertInto,
-};
 
 export function open(settings: SystemSettings): Connector {
   const { system } = settings;
