@@ -49,7 +49,7 @@ export function sessionSetup({ isMariaDb, exactCollation }: Server): string {
     "sql_auto_is_null = 0",
     "sql_select_limit = 18446744073709551615",
     `max_sort_length = ${SORTED_BYTES}`,
-    "sort_buffer_size = GREATEST(@@sort_buffer_size, 4194304)",
+    "sort_buffer_size = CAST(GREATEST(@@sort_buffer_size, 4194304) AS UNSIGNED)",
     // A slow reader holds the server back for as long as it likes.
     "net_write_timeout = 86400",
     // The subquery cache looks its arguments up under their columns' own collations, so 'a' would answer for 'A'.
