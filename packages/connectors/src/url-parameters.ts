@@ -1,0 +1,45 @@
+import { BraidError, didYouMean } from "@braid/parser";
+import type { SystemSettings } from "./connector.js";
+
+const ABOUT_SECURITY = /ssl|tls|cert|crypt|secur|verif|trust|keystore|binding|gssenc|require_?(auth|peer)/i;
+const ASKS_FOR_SECURITY = /^(requir|verif)/i;
+
+type Owner = Pick<SystemSettings, "system" | "notify">;
+
+/** `problem` follows "The URL of <system>". It must not hold a value that could be a secret. */
+export function invalidUrl({ system }: Pick<Owner, "system">, problem: string): BraidError {
+  return new BraidError("INVALID_CONFIG", `The URL of ${system} ${problem}`, { system });
+}
+
+/**
+ * Reports each parameter that is not among `known`. URLs are shared with other tools, so most get only a notice;
+ * one that may have been meant to protect the connection is refused.
+ */
+export function checkParameters(
+  given: Iterable<readonly [name: string, value: string]>,
+  known: readonly string[],
+  owner: Owner,
+): void {
+  for (const [name, value] of given) {
+    if (known.includes(name)) continue;
+    // An unescaped & in a password makes a name of the password's end.
+    const shown = value === "" ? "a parameter with no value" : `the parameter ${name}`;
+    const advice = didYouMean(name, known);
+    if (ABOUT_SECURITY.test(name + advice) || ASKS_FOR_SECURITY.test(value))
+      throw invalidUrl(owner, `has ${shown}, which Braid does not know, and which may be about security.${advice}`);
+    owner.notify(`The URL of ${owner.system} has ${shown}, which Braid does not use.${advice}`);
+  }
+}
+
+/** The one of `choices` that a parameter's value is, in any letter case. */
+export function choiceOf<Choice extends string>(
+  name: string,
+  value: string,
+  choices: readonly Choice[],
+  owner: Pick<Owner, "system">,
+): Choice {
+  const found = choices.find((choice) => choice.toLowerCase() === value.toLowerCase());
+  if (found !== undefined) return found;
+  const { system } = owner;
+  throw new BraidError("INVALID_CONFIG", `For ${system}, ${name} must be one of ${choices.join(", ")}.`, { system });
+}
