@@ -4,6 +4,7 @@ import { at, BraidError, type Field, quoteIdentifier, quoteString, sameName, sam
 import { plainColumn } from "@braid/planner";
 import type { DescribeRequest, SourceTable, TableName } from "../connector.js";
 import type { CsvDialect } from "./csv/dialect.js";
+import { unreadFormat } from "./foreign.js";
 import { partitionColumns, partitionsOn } from "./hive-partitions.js";
 import { type Entry, type Format, formatOf, pathSql } from "./layout.js";
 import { Readings } from "./readings.js";
@@ -22,9 +23,11 @@ export interface FileTable extends SourceTable {
 
 function formatOfAll(files: readonly string[], label: string): Format {
   // Hive's files have no extension.
-  const formats = new Set(files.map((file) => formatOf(file) ?? (/\.\w+$/.test(file) ? file : "parquet")));
+  const unread = files.find((file) => !formatOf(file) && /\.\w+$/.test(file));
+  if (unread) throw unreadFormat(unread, label);
+  const formats = new Set(files.map((file) => formatOf(file) ?? "parquet"));
   const [format = "parquet"] = formats;
-  if (formats.size <= 1 && formatOf(`.x.${format}`) === format) return format as Format;
+  if (formats.size <= 1) return format;
   throw new BraidError(
     "SOURCE_FAILED",
     `The folder of ${label} must hold data files of one format, but it holds ${[...formats].slice(0, 3).join(" and ")}.`,
@@ -86,8 +89,8 @@ export async function describeFiles(
   const { label } = request;
   const notes = entry.isFolder ? await readNotes(entry.path) : undefined;
   if (files.length === 0 && !notes) return undefined;
-  const format = formatOfAll(files, label);
   const paths = entry.isFolder ? files.map((file) => join(entry.path, file)) : files;
+  const format = formatOfAll(paths, label);
   const noted = (field: Field): Field => notes?.columns.find((each) => each.name === field.name) ?? field;
   const partitions = entry.isFolder ? partitionColumns(files).map(noted) : [];
   const stats = await Promise.all(paths.map((path) => stat(path)));

@@ -10,12 +10,33 @@ import type {
 } from "../connector.js";
 import { parsePathUrl } from "../urls.js";
 import { describeFiles, type FileTable } from "./describe.js";
-import { databasesIn, dataFilesIn, type Entry, findEntry, pathSegment, tablesIn } from "./layout.js";
+import { plainFilesIn, refuseNamesake, refuseOwnedAbove } from "./foreign.js";
+import { databasesIn, type Entry, entriesOf, findEntry, formatOf, pathSegment, stemOf, tablesIn } from "./layout.js";
 import { hasReceipt } from "./receipts.js";
 import { settle } from "./staging.js";
 import { dropFiles, writeFiles } from "./write.js";
 
 const DEFAULT_DATABASE = "default";
+
+/** The files are a whole version of a table if they are the same before and after a moment with no commit. */
+async function currentFiles(
+  database: Entry,
+  table: string,
+  { label, signal }: DescribeRequest,
+): Promise<{ entry?: Entry | undefined; files: readonly string[] }> {
+  for (let previous: string | undefined; ; ) {
+    await settle(database.path, table, signal);
+    const listed = (await tablesIn(database.path)).filter((entry) => sameName(entry.name, table));
+    const files = await Promise.all(
+      listed.map(({ isFolder, path }) => (isFolder ? plainFilesIn(path, label) : [path])),
+    );
+    if (JSON.stringify([listed, files]) === previous) {
+      const entry = findEntry(table, listed);
+      return { entry, files: entry ? at(files, listed.indexOf(entry)) : [] };
+    }
+    previous = JSON.stringify([listed, files]);
+  }
+}
 
 /** A folder of databases, each a folder of tables. DuckDB reads the files where they are. */
 class FileSystem implements Connector {
@@ -69,28 +90,25 @@ class FileSystem implements Connector {
   }
 
   private async find(name: WantedName, request: DescribeRequest): Promise<FileTable | undefined> {
+    const { label } = request;
     const database = await this.findDatabase(name.database ?? DEFAULT_DATABASE);
+    const { entry, files } = database ? await currentFiles(database, name.table, request) : { files: [] };
+    await refuseOwnedAbove(entry?.path ?? database?.path ?? this.root, label);
     if (!database) return undefined;
-    // The files are a whole version of the table if they are the same before and after a moment with no commit.
-    for (let previous: string | undefined; ; ) {
-      await settle(database.path, name.table, request.signal);
-      const entries = await tablesIn(database.path);
-      const listed = entries.filter((entry) => sameName(entry.name, name.table));
-      const files = await Promise.all(listed.map(({ isFolder, path }) => (isFolder ? dataFilesIn(path) : [path])));
-      if (JSON.stringify([listed, files]) === previous) {
-        const entry = findEntry(name.table, listed);
-        return (
-          entry &&
-          describeFiles(
-            { database: database.name, table: entry.name },
-            entry,
-            at(files, listed.indexOf(entry)),
-            request,
-          )
-        );
-      }
-      previous = JSON.stringify([listed, files]);
-    }
+    const table = entry && (await describeFiles({ database: database.name, table: entry.name }, entry, files, request));
+    if (table) return table;
+    const others = await entriesOf(database.path);
+    // Spark is often told to write a folder with a file's name.
+    const folder = others.find(
+      (each) => each.isFolder && formatOf(each.name) && sameName(stemOf(each.name), name.table),
+    );
+    if (folder && !entry) return this.find({ ...name, table: folder.name }, request);
+    refuseNamesake(
+      name.table,
+      others.flatMap(({ isFolder, path }) => (isFolder ? [] : [path])),
+      label,
+    );
+    return undefined;
   }
 
   private async findDatabase(name: string): Promise<Entry | undefined> {

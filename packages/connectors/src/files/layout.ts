@@ -13,14 +13,24 @@ export function formatOf(fileName: string): Format | undefined {
   return FORMATS[extname(fileName.replace(/(?<=\.(csv|tsv|jsonl))\.gz$/i, "")).toLowerCase()];
 }
 
+export function stemOf(fileName: string): string {
+  return fileName.replace(/\.\w+(\.gz)?$/i, "");
+}
+
 /** DuckDB takes every path as a pattern. */
 export function pathSql(path: string): string {
   return quoteString(path.replace(/[*?[]/g, "[$&]"));
 }
 
-/** Hive and Spark skip such names, and keep their own bookkeeping under them. */
-function isHidden(name: string): boolean {
-  return name.startsWith(".") || (name.startsWith("_") && !name.includes("="));
+/** What desktops, editors, object stores and people leave beside data. */
+const STRAY_FILE =
+  /^(desktop\.ini|(eh)?thumbs\.db|icon\r|(readme|licen[cs]e)(\.(md|txt))?|~\$.*)$|(_\$folder\$|[:\uf03a]zone\.identifier|\.crc|~)$/i;
+const STRAY_FOLDER = /^(\$recycle\.bin|system volume information|lost\+found|@eadir)$/i;
+
+export function isSkipped({ name, isFolder }: Omit<Entry, "path">): boolean {
+  // Hive and Spark keep their own bookkeeping under such names.
+  const isHidden = name.startsWith(".") || (name.startsWith("_") && !(isFolder && name.includes("=")));
+  return isHidden || (isFolder ? STRAY_FOLDER : STRAY_FILE).test(name);
 }
 
 export interface Entry {
@@ -47,7 +57,7 @@ export async function namesIn(folder: string): Promise<string[]> {
   return (await ifPresent(readdir(folder))) ?? [];
 }
 
-async function entriesOf(folder: string): Promise<Entry[]> {
+export async function entriesOf(folder: string): Promise<Entry[]> {
   const found = (await ifPresent(readdir(folder, { withFileTypes: true }))) ?? [];
   const entries = found.map(async (each) => {
     const path = join(folder, each.name);
@@ -69,9 +79,7 @@ export async function tablesIn(database: string): Promise<Entry[]> {
   const entries = (await entriesOf(database)).filter(
     ({ name, isFolder }) => !name.startsWith(".") && (isFolder || formatOf(name)),
   );
-  return entries.map((entry) =>
-    entry.isFolder ? entry : { ...entry, name: entry.name.replace(/\.\w+(\.gz)?$/i, "") },
-  );
+  return entries.map((entry) => (entry.isFolder ? entry : { ...entry, name: stemOf(entry.name) }));
 }
 
 export function findEntry(wanted: string, entries: readonly Entry[]): Entry | undefined {
@@ -85,13 +93,22 @@ export function findEntry(wanted: string, entries: readonly Entry[]): Entry | un
   return entry;
 }
 
-/** The data files below a table's folder, relative to it. */
-export async function dataFilesIn(folder: string, prefix = ""): Promise<string[]> {
-  const entries = (await entriesOf(join(folder, prefix))).filter(({ name }) => !isHidden(name));
-  const nested = await Promise.all(
-    entries.map(({ name, isFolder }) => (isFolder ? dataFilesIn(folder, join(prefix, name)) : [join(prefix, name)])),
+/** The data files below a table's folder, relative to it. `inspect` is shown each folder on the way. */
+export async function dataFilesIn(
+  folder: string,
+  inspect?: (folder: string, names: readonly string[]) => Promise<void>,
+): Promise<string[]> {
+  const entries = await entriesOf(folder);
+  await inspect?.(
+    folder,
+    entries.map(({ name }) => name),
   );
-  return nested.flat();
+  const nested = entries
+    .filter((entry) => !isSkipped(entry))
+    .map(async ({ name, path, isFolder }) =>
+      isFolder ? (await dataFilesIn(path, inspect)).map((file) => join(name, file)) : [name],
+    );
+  return (await Promise.all(nested)).flat();
 }
 
 /** A name from SQL that is to become one step of a path, and must not become more. */
