@@ -1,4 +1,4 @@
-import { holdsEveryValue, isExactNumber, isFloat, quoteString, scaleOf } from "@braid/parser";
+import { holdsEveryValue, isExactNumber, isFloat, scaleOf } from "@braid/parser";
 import {
   BOOLEAN,
   type CallSite,
@@ -19,6 +19,7 @@ import {
 import { fixedWidthTimestamp } from "../columns/calendar.js";
 import type { SourceTable } from "../connector.js";
 import { parseFloating, signed } from "../sql/numbers.js";
+import { asUtf8, bareConstant, overBytes, textLiteral } from "./exact-text.js";
 import { AGGREGATES, FUNCTIONS } from "./functions.js";
 import { type Server, SORTED_CHARACTERS } from "./server.js";
 import { suitsCharacterSet, TEXT_FUNCTIONS } from "./text-functions.js";
@@ -32,7 +33,7 @@ export function quote(identifier: string): string {
   return `\`${identifier.replaceAll("`", "``")}\``;
 }
 
-function literal({ type, text }: Literal): string | undefined {
+function literal({ type, text }: Literal, server: Server): string | undefined {
   if (text === null) return "NULL";
   if (isExactNumber(type)) return signed(text);
   if (isFloat(type)) {
@@ -41,7 +42,7 @@ function literal({ type, text }: Literal): string | undefined {
   }
   if (type.id === "BOOLEAN") return text.toUpperCase();
   if (type.id === "TIME") return text.startsWith("24") ? undefined : `TIME '${text}'`;
-  if (type.id === "VARCHAR") return text.includes("\0") ? undefined : quoteString(text);
+  if (type.id === "VARCHAR") return text.includes("\0") ? undefined : textLiteral(server, text);
   const timestamp = fixedWidthTimestamp(text);
   return timestamp && (type.id === "DATE" ? `DATE '${text}'` : `TIMESTAMP '${timestamp.replace(/\.0+$/, "")}'`);
 }
@@ -49,7 +50,7 @@ function literal({ type, text }: Literal): string | undefined {
 /** Whatever a column's collation or zero dates, the stored comparison holds wherever the exact one does. */
 function plain(terms: readonly Term[], operator: string): PlainComparison | undefined {
   const stored = terms.flatMap((term) => term.facts.stored?.column ?? []);
-  const operands = storedOperands(terms);
+  const operands = storedOperands(terms.map(bareConstant));
   const [first] = stored;
   if (!first || !operands) return undefined;
   if (MOMENTS.includes(first.type.id)) return { operands, exact: false };
@@ -87,12 +88,12 @@ function groupingHint([key, ...others]: readonly Term[]): string | undefined {
   return !isClustered && (stored.column.distinct ?? 0) >= MANY_GROUPS ? "SQL_BIG_RESULT" : undefined;
 }
 
-const functions = merge(
+const COMPARISONS = merge(
   LOGIC,
   comparisons({ operands: (terms) => terms.map((term) => term.sql), plain, notDistinct: (a, b) => `(${a} <=> ${b})` }),
-  FUNCTIONS,
-  TEXT_FUNCTIONS,
 );
+const ON_CHARACTERS = merge(COMPARISONS, FUNCTIONS, TEXT_FUNCTIONS);
+const ON_BYTES = merge(COMPARISONS, FUNCTIONS, overBytes(TEXT_FUNCTIONS));
 
 export function mySqlDialect(server: Server): Dialect {
   return {
@@ -114,19 +115,21 @@ export function mySqlDialect(server: Server): Dialect {
       maxSqlLength: 1 << 20,
       hashesLists: true,
     },
-    functions,
+    functions: server.exactCollation ? ON_CHARACTERS : ON_BYTES,
     aggregates: AGGREGATES,
     quote,
     supports: (type) =>
       SUPPORTED.includes(type.id) &&
       scaleOf(type) <= MOST_DECIMAL_SCALE &&
-      (type.id !== "VARCHAR" || server.exactCollation !== undefined),
-    literal,
+      (type.id !== "VARCHAR" || server.runsQueries),
+    literal: (constant) => literal(constant, server),
     sortable: (term) => (lengthCheck(term) ? `CASE WHEN ${lengthCheck(term)} THEN ${term} END` : term.sql),
     againstSubquery,
     groupingHint,
     groupable: (term) => [term.sql, lengthCheck(term)].filter((key) => key !== undefined),
     output: (term) => (isFloat(term.type) ? `(${term} + 0e0)` : term.sql),
+    // Bytes would go into a column of another character set as they are.
+    stored: (term) => (term.type.id === "VARCHAR" && !server.exactCollation ? asUtf8(term.sql) : term.sql),
     limit: (count, offset) => standardLimit(count ?? ALL_ROWS - offset, offset),
     giveUpUnless,
   };

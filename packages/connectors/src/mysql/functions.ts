@@ -6,19 +6,16 @@ import {
   BOOLEAN,
   type CallSite,
   castRule,
-  DATE,
   DECIMAL,
   DOUBLE,
   EXACT,
   FLOATS,
-  INTEGERS,
   MOMENTS,
   merge,
   NUMBERS,
   rule,
   SIGNED,
   STANDARD_WINDOWS,
-  TEXT,
   type Term,
   type Translation,
   type Translations,
@@ -85,14 +82,6 @@ const casts: Translation[] = [
   }),
   castRule(BOOLEAN, SIGNED, (term) => term.sql),
   castRule(NUMBERS, BOOLEAN, (term) => `(${term} <> 0)`),
-  castRule(INTEGERS, TEXT, (term) => `CAST(${term} + 0 AS CHAR)`),
-  castRule(DATE, TEXT, (term) => `CAST(${term} AS CHAR)`),
-  castRule(DECIMAL, TEXT, (term) => {
-    const { type } = term;
-    return type.id === "DECIMAL" && type.precision > type.scale
-      ? `CAST(CAST(${term} AS DECIMAL(${type.precision},${type.scale})) AS CHAR)`
-      : undefined;
-  }),
   castRule(MOMENTS, MOMENTS, (term, site) =>
     needsZoneRules(site, term) ? undefined : `CAST(${term} AS ${site.type.id === "DATE" ? "DATE" : "DATETIME(6)"})`,
   ),
@@ -184,7 +173,20 @@ function spread(name: string): Translation<AggregateSite>[] {
   ];
 }
 
-export const AGGREGATES: Translations<AggregateSite> = merge(STANDARD_WINDOWS, {
+/** MySQL numbers rows with an unsigned type, from which a greater number cannot be subtracted. */
+const NUMBERINGS = ["row_number", "rank", "dense_rank", "ntile"].map(
+  (name): Translations<AggregateSite> => ({
+    [name]: (STANDARD_WINDOWS[name] ?? []).map(({ accepts, write }) => ({
+      accepts,
+      write: (args, site) => {
+        const sql = write(args, site);
+        return sql && `CAST(${sql} AS SIGNED)`;
+      },
+    })),
+  }),
+);
+
+export const AGGREGATES: Translations<AggregateSite> = merge(...NUMBERINGS, STANDARD_WINDOWS, {
   sum: [
     aggregateRule([EXACT], ([a], site) => site.apply("SUM", a.sql)),
     aggregateRule([FLOATS], ([a], site) => (site.sliding ? undefined : site.apply("SUM", a.sql))),

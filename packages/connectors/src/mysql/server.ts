@@ -3,6 +3,8 @@ export interface Server {
   readonly isMariaDb: boolean;
   /** Compares by code point and counts trailing blanks. Older servers have none. */
   readonly exactCollation: string | undefined;
+  /** It has CTEs and window functions, so whole queries can be pushed. */
+  readonly runsQueries: boolean;
   readonly setOperations: readonly string[];
   readonly correlatedDerivedTables: boolean;
 }
@@ -23,6 +25,7 @@ export function serverOf(versionText: string): Server {
   return {
     isMariaDb,
     exactCollation: since([10, 2, 2], [8, 0, 17]) ? collation : undefined,
+    runsQueries: since([10, 2, 2], [8, 0, 11]),
     setOperations: [
       "UNION",
       "UNION ALL",

@@ -1,6 +1,9 @@
 import { quoteString } from "@braid/parser";
 import {
   type CallSite,
+  castRule,
+  DATE,
+  DECIMAL,
   INTEGERS,
   merge,
   rule,
@@ -60,6 +63,16 @@ export const TEXT_FUNCTIONS: Translations = merge(
   }),
   substrings((text, start, length) => `SUBSTRING(${text}, ${start}${length === undefined ? "" : `, ${length}`})`),
   {
+    cast: [
+      castRule(INTEGERS, TEXT, (term) => `CAST(${term} + 0 AS CHAR)`),
+      castRule(DATE, TEXT, (term) => `CAST(${term} AS CHAR)`),
+      castRule(DECIMAL, TEXT, (term) => {
+        const { type } = term;
+        return type.id === "DECIMAL" && type.precision > type.scale
+          ? `CAST(CAST(${term} AS DECIMAL(${type.precision},${type.scale})) AS CHAR)`
+          : undefined;
+      }),
+    ],
     "||": [rule([TEXT, TEXT], ([a, b]) => `CONCAT(${a}, ${b})`)],
     concat: [variadic(TEXT, (args) => `CONCAT_WS('', ${args.join(", ")})`)],
     length: [rule([TEXT], ([text]) => `CHAR_LENGTH(${text})`)],
