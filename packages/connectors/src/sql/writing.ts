@@ -1,7 +1,8 @@
 import type { Field } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { NewColumn, TargetColumn, WriteRequest } from "../connector.js";
+import type { LoadedColumn, NewColumn, Rows, TableName, TargetColumn, WriteRequest } from "../connector.js";
 import type { Connection } from "./driver.js";
+import type { Structure } from "./structure.js";
 
 /** Tables that outlive their session, under names that tell whether their owner is still alive. */
 export interface Drafts {
@@ -9,6 +10,15 @@ export interface Drafts {
   isAbandoned(connection: Connection, table: string): Promise<boolean>;
   /** Gives a draft its final name. Undefined if a table that is in the way cannot be swapped out in one step. */
   publish(draft: string, name: string, displaced: string | undefined): string | undefined;
+}
+
+/** A writer's claim on a table. */
+export interface Turn {
+  readonly name: TableName;
+  readonly sql: string;
+  /** What it writes depends on the rows that are there, so no other writer may run beside it. Plain appends may. */
+  readonly isExclusive: boolean;
+  readonly isolation: string | undefined;
 }
 
 export interface Writing {
@@ -28,4 +38,18 @@ export interface Writing {
   update(table: string, staging: string, columns: readonly string[], match: string): string;
   /** What an INSERT … SELECT starts with, given its table and columns. */
   insertInto?(table: string, columns: string): string;
+
+  /** Describes a target, outside any transaction. What is left out is as in `PLAIN`. Keys are wanted only `withKeys`. */
+  inspect?(connection: Connection, name: TableName, withKeys: boolean): Promise<Partial<Structure>>;
+  /** Starts the transaction of a write to a table that exists, and waits for its turn. Readers must not be blocked. */
+  begin?(connection: Connection, turn: Turn): Promise<void>;
+  /** A condition that is true unless two values of one column are the very same, or both NULL. */
+  differs?(left: string, right: string): string;
+  /** For a user who may not stage: the rows as a series of queries of constants, with the columns' names and types. */
+  inline?(
+    connection: Connection,
+    columns: readonly LoadedColumn[],
+    rows: Rows,
+    request: WriteRequest,
+  ): AsyncIterable<string>;
 }
