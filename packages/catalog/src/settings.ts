@@ -65,6 +65,12 @@ export class Settings {
     this.scopes.set(scopeKey, { label: dottedName(dataset), layer });
   }
 
+  copy(): Settings {
+    const copy = new Settings();
+    for (const [key, scope] of this.scopes) copy.scopes.set(key, scope);
+    return copy;
+  }
+
   layerFor(dataset?: readonly string[]): Layer {
     return this.scopes.get(dataset ? datasetKey(dataset) : EVERYWHERE)?.layer ?? new Map();
   }

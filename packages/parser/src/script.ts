@@ -71,9 +71,17 @@ function statementTokens(script: string, first: Token): Token[] {
   return tokens;
 }
 
-/** Splits a script into statements and reads their heads. Queries stay text, for DuckDB's parser. */
-export function parseScript(script: string, parameters?: Parameters, registered: Iterable<string> = []): Statement[] {
+/** Splits a script, or several that run as one, into statements and reads their heads. Queries stay text, for DuckDB's parser. */
+export function parseScript(
+  script: string | readonly string[],
+  parameters?: Parameters,
+  registered: Iterable<string> = [],
+): Statement[] {
   const shortNames = new Set(registered);
+  return [script].flat().flatMap((part) => parseStatements(part, parameters, shortNames));
+}
+
+function parseStatements(script: string, parameters: Parameters | undefined, shortNames: Set<string>): Statement[] {
   const binder = new ParameterBinder(script, parameters);
   const statements: Statement[] = [];
   let offset = 0;

@@ -1,3 +1,4 @@
+import type { Options } from "@braid/catalog";
 import { type Batch, type SourceTable, SqlSystem } from "@braid/connectors";
 import { at, BraidError, datasetLabel, errorAt, type QueryText, typeSql } from "@braid/parser";
 import { exposedFields } from "@braid/planner";
@@ -15,9 +16,14 @@ const MODIFIERS = ["with", "locking", "lock"];
 const CHANGING_WORDS = ["insert", "ins", "update", "upd", "delete", "del", "merge", "into"];
 
 /** Text that goes as typed is run to be described, by EXPLAIN too, so it must only read. */
-function onlyReads({ words }: QueryText): boolean {
+export function onlyReads({ words }: QueryText): boolean {
   const [head = ""] = words.keys();
   return QUERY_HEADS.includes(head) || (MODIFIERS.includes(head) && !CHANGING_WORDS.some((word) => words.has(word)));
+}
+
+/** Whether a script has itself asked for pushdown, which in Gimel sent any text to its system. */
+export function sendsRejectedSql(options: Options): boolean {
+  return options.isSet("gimel.jdbc.enableQueryPushdown") && options.get("gimel.jdbc.enableQueryPushdown");
 }
 
 /** Whether DuckDB turned a query down for its syntax or for a function, which another system may well know. */

@@ -10,7 +10,7 @@ import {
   type RunningQuery,
   type Strategy,
 } from "./execute.js";
-import { isForeignSql, nativeSource } from "./native.js";
+import { isForeignSql, nativeSource, sendsRejectedSql } from "./native.js";
 import { type PreparedQuery, prepareQuery } from "./prepare.js";
 import { QueryRows } from "./rows.js";
 
@@ -82,8 +82,7 @@ export async function openSource(text: QueryText, run: StatementRun): Promise<Ro
   try {
     prepared = await prepareQuery({ text, view: undefined }, run);
   } catch (error) {
-    const isAllowed = options.isSet("gimel.jdbc.enableQueryPushdown") && options.get("gimel.jdbc.enableQueryPushdown");
-    if (!isAllowed || !isForeignSql(error) || text.hasParameters) throw error;
+    if (!sendsRejectedSql(options) || !isForeignSql(error) || text.hasParameters) throw error;
     const native = await nativeSource(text, run).catch((refusal: unknown) => {
       if (!(refusal instanceof BraidError) || refusal.code !== "SOURCE_FAILED") throw refusal;
       throw new BraidError(error.code, `${error.message}\nSent as typed, it fails too. ${refusal.message}`, error);
