@@ -127,6 +127,8 @@ export function postgresDialect({ version, encoding, sortsBytewise }: Server): D
       frameExclusion: version >= 110_000,
       noTable: undefined,
       maxSqlLength: 64 << 20,
+      fence: "OFFSET 0",
+      sharedCte: version >= 120_000 ? "MATERIALIZED " : "",
       hashesLists: version >= 140_000,
     },
     functions: merge(LOGIC, ARRAY_LISTS, compare, FUNCTIONS, textFunctions(encoding === "UTF8")),

@@ -62,6 +62,10 @@ export interface Features {
   /** What a SELECT with no table reads from, if it must name one. */
   readonly noTable: string | undefined;
   readonly maxSqlLength: number;
+  /** A last clause that keeps every row, and stops the system from copying a derived table's expressions into its readers. */
+  readonly fence?: string;
+  /** What follows AS for a CTE to be planned and computed once. Other systems copy it for each of its readers. */
+  readonly sharedCte?: string;
   /** A row is looked up in a long list, not compared with each item, so whole numbers can go in a far longer one. */
   readonly hashesLists?: boolean;
 }
