@@ -88,7 +88,6 @@ test("a failure exits non-zero and leaves the output file as it was", async () =
 test.each([
   [["--format", "cvs", "-c", "SELECT 1"], 2, /Did you mean csv\?/],
   [["--nope"], 2, /--nope/],
-  [["-c", "SELECT 1", "-f", "x"], 2, /not both/],
   [["-f", "absent.sql"], 1, /Cannot read absent\.sql: no such file/],
   [["--config", "absent.yaml", "-c", "SELECT 1"], 1, /absent\.yaml: there is no such file/],
 ])("%j is refused", async (args, code, message) => {

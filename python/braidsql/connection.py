@@ -1,42 +1,17 @@
 import json
-import math
 import os
 import weakref
 from collections.abc import Mapping, Sequence
-from datetime import date, time
-from decimal import Decimal
-from uuid import UUID
 
 import pyarrow as pa
 
 from .child import Child, Reply
 from .command import find_command
 from .errors import BraidError
+from .parameters import encode_parameter
 from .result import Result
 
 Options = Mapping[str, str | int | float | bool | Sequence[str]]
-
-_LARGEST_EXACT_FLOAT = 2**53 - 1
-
-
-def _parameter(value: object) -> object:
-    """A value in a form that reaches Braid with every digit."""
-    if value is None or isinstance(value, bool | str):
-        return value
-    if isinstance(value, int):
-        return value if abs(value) <= _LARGEST_EXACT_FLOAT else {"\0integer": str(value)}
-    if isinstance(value, float):
-        return value if math.isfinite(value) else {"\0float": json.dumps(value)}
-    if isinstance(value, bytes | bytearray):
-        return {"\0bytes": value.hex()}
-    # As text they take the type of whatever they are compared with.
-    if isinstance(value, date | time | Decimal | UUID):
-        return str(value)
-    if isinstance(value, list | tuple):
-        return [_parameter(item) for item in value]
-    if hasattr(value, "dtype") and hasattr(value, "tolist"):
-        return _parameter(value.tolist())
-    raise BraidError(f"A parameter cannot be a {type(value).__name__}.", "INVALID_PARAMETER")
 
 
 def _as_stream(data: object) -> memoryview:
@@ -73,9 +48,9 @@ class Connection:
     ) -> Result:
         """Runs a script, and returns its last statement's result. `params` is a list for `?`, or a dict for `$name`."""
         given = (
-            {name: _parameter(value) for name, value in params.items()}
+            {name: encode_parameter(value) for name, value in params.items()}
             if isinstance(params, Mapping)
-            else _parameter(params)
+            else encode_parameter(params)
         )
         return Result(*self._ask({"action": "execute", "sql": sql, "params": given, "options": options}))
 

@@ -2,13 +2,14 @@
 
 import os
 import signal
-from datetime import date
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
 
 import braidsql
 import nbclient
 import nbformat
+import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -42,6 +43,42 @@ def test_parameters_keep_every_digit(braid):
     assert list(result.to_arrow().to_pylist()[0].values()) == values
     named = braid.execute_batch("SELECT DATE '2024-03-04' = $day AS same", {"day": date(2024, 3, 4)})
     assert named.to_arrow().to_pylist() == [{"same": True}]
+
+
+@pytest.mark.parametrize(
+    ("value", "sql_type", "text"),
+    [
+        (Decimal("2.6"), "DECIMAL(2,1)", "2.6"),
+        (Decimal("-0.001"), "DECIMAL(4,3)", "-0.001"),
+        (Decimal("12E+3"), "DECIMAL(5,0)", "12000"),
+        (Decimal("0." + "9" * 38), "DECIMAL(38,38)", "." + "9" * 38),
+        (Decimal("NaN"), "DOUBLE", "nan"),
+        (date(2024, 3, 4), "DATE", "2024-03-04"),
+        (datetime(2024, 3, 4, 5, 6, 7, 8), "TIMESTAMP", "2024-03-04 05:06:07.000008"),
+        (datetime.fromisoformat("2024-03-04 05:00+02:00"), "TIMESTAMP WITH TIME ZONE", "2024-03-04 03:00:00+00"),
+        (time(5, 6), "TIME", "05:06:00"),
+        (timedelta(days=1, microseconds=5), "INTERVAL", "1 day 00:00:00.000005"),
+        (pd.Timestamp("2024-03-04 00:00:00.000000001"), "TIMESTAMP_NS", "2024-03-04 00:00:00.000000001"),
+        (np.datetime64("2024-03-04 00:00:00.000000001"), "TIMESTAMP_NS", "2024-03-04 00:00:00.000000001"),
+        (np.datetime64("2024-03-04", "ns"), "TIMESTAMP", "2024-03-04 00:00:00"),
+        (np.array(["2024-03-04"], "M8[D]"), "DATE[]", "[2024-03-04]"),
+        (np.timedelta64(2_000, "ns"), "INTERVAL", "00:00:00.000002"),
+        (pd.NaT, '"NULL"', None),
+    ],
+)
+def test_a_parameter_keeps_its_type(braid, value, sql_type, text):
+    result = braid.execute_batch("SELECT typeof($1) AS type, CAST($1 AS VARCHAR) AS text", [value])
+    assert result.to_arrow().to_pylist() == [{"type": sql_type, "text": text}]
+
+
+def test_a_parameter_is_not_rounded_to_the_type_that_it_meets(braid):
+    result = braid.execute_batch(f"SELECT max(id) AS id FROM {PG}.sale WHERE id <= ?", [Decimal("2.6")])
+    assert result.to_arrow().to_pylist() == [{"id": 2}]
+    assert result.stats["fragments"][0]["rows"] == 1
+    noon = braid.execute_batch("SELECT DATE '2024-03-04' >= ? AS later", [datetime(2024, 3, 4, 12)])
+    assert noon.to_arrow().to_pylist() == [{"later": False}]
+    with pytest.raises(braidsql.BraidError, match="more than 38 digits"):
+        braid.execute_batch("SELECT ?", [Decimal("1" * 39)])
 
 
 @pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame, pa.table])

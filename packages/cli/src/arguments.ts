@@ -1,22 +1,21 @@
-import { extname } from "node:path";
 import { parseArgs } from "node:util";
 import { didYouMean, messageOf } from "@braid/parser";
+import { FORMATS, type Format, formatNamedBy } from "./formats.js";
 
-export const FORMATS = ["table", "csv", "json", "jsonl", "arrow", "parquet"] as const;
-export type Format = (typeof FORMATS)[number];
-
-export const USAGE = `Usage: braid [--config FILE] [-c SQL | -f FILE] [--format FORMAT] [-o FILE]
+export const USAGE = `Usage: braid [--config FILE] [-c SQL | -f FILE]... [--format FORMAT] [-o FILE]
        braid init [--config FILE]
        braid check [SYSTEM] [--config FILE]
 
   --config FILE      the systems (default: $BRAID_CONFIG, else ./braid.yaml)
   -c, --command SQL  run this script
   -f, --file FILE    run the script in this file
-  --format FORMAT    ${FORMATS.join(", ")} (default: by the extension of -o, else table)
-  -o, --output FILE  write the results to this file
+  --format FORMAT    ${FORMATS.join(", ")}
+                     (default: by the extension of -o, else table)
+  -o, --output FILE  write the results to this file, gzipped if it ends in .gz
   -h, --help         show this text
   -V, --version      show the version
 
+-c and -f may repeat, and run in order in one session.
 With no SQL, braid reads standard input, or opens a REPL on a terminal.
 braid init writes a commented config.
 braid check logs on to a system, or to all, and compares its answers with DuckDB's.
@@ -29,10 +28,11 @@ export class UsageError extends Error {}
 
 export interface Arguments {
   readonly config: string | undefined;
-  readonly command: string | undefined;
-  readonly file: string | undefined;
+  /** Each -c and -f, in order. */
+  readonly scripts: readonly { readonly isFile: boolean; readonly value: string }[];
   readonly output: string | undefined;
   readonly format: Format;
+  readonly notice: string | undefined;
   readonly verb: (typeof VERBS)[number] | undefined;
   /** The system to check. */
   readonly system: string | undefined;
@@ -50,6 +50,29 @@ const OPTIONS = {
   version: { type: "boolean", short: "V", default: false },
 } as const;
 
+function formatOf(given: string | undefined, output: string | undefined): Pick<Arguments, "format" | "notice"> {
+  if (given !== undefined) {
+    const format = FORMATS.find((each) => each === given.toLowerCase());
+    if (format) return { format, notice: undefined };
+    throw new UsageError(`Unknown format ${given}.${didYouMean(given, FORMATS)}`);
+  }
+  const { format, extension, isData } = formatNamedBy(output ?? "");
+  if (format) return { format, notice: undefined };
+  const advice = `Choose with --format or the file's extension: ${FORMATS.join(", ")}.`;
+  if (isData) throw new UsageError(`Braid cannot write .${extension} files. ${advice}`);
+  return { format: "table", notice: `.${extension} names no format, so ${output} gets a table as text. ${advice}` };
+}
+
+const SYNTAX = { options: OPTIONS, allowPositionals: true, tokens: true } as const;
+
+function parse(args: string[]): ReturnType<typeof parseArgs<typeof SYNTAX>> {
+  try {
+    return parseArgs({ args, ...SYNTAX });
+  } catch (error) {
+    throw new UsageError(messageOf(error));
+  }
+}
+
 export function parseArguments(given: readonly string[]): Arguments {
   // A script can start with a `--` comment, which would be taken for an option.
   const args = given.flatMap((arg, index) =>
@@ -59,23 +82,18 @@ export function parseArguments(given: readonly string[]): Arguments {
         ? []
         : [arg],
   );
-  let values: ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>["values"];
-  let positionals: string[];
-  try {
-    ({ values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true }));
-  } catch (error) {
-    throw new UsageError(messageOf(error));
-  }
-  const { config, command, file, output, help, version } = values;
-  if (command !== undefined && file !== undefined) throw new UsageError("Give either -c or -f, not both.");
+  const { values, positionals, tokens } = parse(args);
+  const { config, output, help, version } = values;
+  const scripts = tokens.flatMap((token) =>
+    token.kind === "option" && (token.name === "command" || token.name === "file")
+      ? [{ isFile: token.name === "file", value: token.value }]
+      : [],
+  );
   const verb = VERBS.find((each) => each === positionals[0]);
   const [, system] = positionals;
   const extra = positionals[verb === "check" ? 2 : verb ? 1 : 0];
   if (extra !== undefined) throw new UsageError(`Unexpected argument '${extra}'.`);
-  if (verb && (command ?? file ?? output) !== undefined) throw new UsageError(`braid ${verb} takes no -c, -f or -o.`);
-  const byName = (name: string): Format | undefined => FORMATS.find((each) => each === name.toLowerCase());
-  const format =
-    values.format === undefined ? (byName(extname(output ?? "").slice(1)) ?? "table") : byName(values.format);
-  if (!format) throw new UsageError(`Unknown format ${values.format}.${didYouMean(values.format ?? "", FORMATS)}`);
-  return { config, command, file, output, format, help, version, verb, system };
+  if (verb && (scripts.length > 0 || output !== undefined))
+    throw new UsageError(`braid ${verb} takes no -c, -f or -o.`);
+  return { config, scripts, output, ...formatOf(values.format, output), help, version, verb, system };
 }

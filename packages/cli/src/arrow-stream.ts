@@ -1,10 +1,14 @@
 import { loadArrow } from "@braid/executor";
 import type { RecordBatch, Schema } from "apache-arrow";
 
-/** Batches in Arrow's IPC stream format, a piece for each. */
-export async function* arrowStream(schema: Schema, batches: AsyncIterable<RecordBatch>): AsyncGenerator<Buffer> {
+/** Batches in Arrow's IPC stream format, or its file format, a piece for each. */
+export async function* arrowStream(
+  schema: Schema,
+  batches: AsyncIterable<RecordBatch>,
+  asFile = false,
+): AsyncGenerator<Buffer> {
   const { library } = await loadArrow();
-  const writer = new library.RecordBatchStreamWriter();
+  const writer = asFile ? new library.RecordBatchFileWriter() : new library.RecordBatchStreamWriter();
   const pieces: Uint8Array[] = [];
   // The writer would otherwise queue its bytes without limit.
   Object.assign(writer, { _sink: { write: (bytes: Uint8Array) => pieces.push(bytes), close: () => undefined } });

@@ -1,10 +1,12 @@
 import { once } from "node:events";
-import { createWriteStream, existsSync, statSync } from "node:fs";
-import { rename, rm } from "node:fs/promises";
+import { createWriteStream, existsSync, realpathSync, statSync } from "node:fs";
+import { chmod, rename, rm } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import type { Writable } from "node:stream";
-import { finished } from "node:stream/promises";
+import { finished, pipeline } from "node:stream/promises";
+import { createGzip } from "node:zlib";
 import { BraidError, messageOf } from "@braid/parser";
+import { isGzipped } from "./formats.js";
 
 /** The reader of standard output has gone, as `head` does when it has enough. */
 export class OutputClosed extends Error {}
@@ -14,13 +16,19 @@ export class Destination {
   beforeWrite: (() => void) | undefined;
   private stream: Writable | undefined;
   private failure: unknown;
-  private readonly draft: string | undefined;
+  private saved: Promise<void> | undefined;
+  /** A file is written as `draft`, and then takes the place of `real`, with the permissions that that had. */
+  private readonly file:
+    | { readonly draft: string; readonly real: string; readonly mode: number | undefined }
+    | undefined;
 
   constructor(private readonly path: string | undefined) {
+    if (path === undefined) return;
+    const old = existsSync(path) ? statSync(path) : undefined;
     // A device or a pipe is written directly, since it cannot be replaced.
-    const isSpecial = path !== undefined && existsSync(path) && !statSync(path).isFile();
-    this.draft =
-      path === undefined || isSpecial ? undefined : join(dirname(path), `.${basename(path)}.${process.pid}.tmp`);
+    if (old && !old.isFile()) return;
+    const real = old ? realpathSync(path) : path;
+    this.file = { draft: join(dirname(real), `.${basename(real)}.${process.pid}.tmp`), real, mode: old?.mode };
   }
 
   get isFile(): boolean {
@@ -33,25 +41,38 @@ export class Destination {
 
   async write(data: Uint8Array | string): Promise<void> {
     this.beforeWrite?.();
-    const target = this.draft ?? this.path;
-    this.stream ??= (target === undefined ? process.stdout : createWriteStream(target)).on("error", (error) => {
-      this.failure = error;
-    });
+    this.stream ??= this.open();
     if (!this.failure && !this.stream.write(data)) await once(this.stream, "drain").catch(() => undefined);
     this.check();
   }
 
   async commit(): Promise<void> {
     if (this.path === undefined || !this.stream) return;
-    await finished(this.stream.end()).catch(() => undefined);
+    this.stream.end();
+    await this.saved;
     this.check();
-    if (this.draft) await rename(this.draft, this.path);
+    if (!this.file) return;
+    const { draft, real, mode } = this.file;
+    if (mode !== undefined) await chmod(draft, mode);
+    await rename(draft, real);
   }
 
   async discard(): Promise<void> {
-    if (!this.draft || !this.stream) return;
-    await finished(this.stream.end()).catch(() => undefined);
-    await rm(this.draft, { force: true });
+    if (!this.file || !this.stream) return;
+    this.stream.end();
+    await this.saved;
+    await rm(this.file.draft, { force: true });
+  }
+
+  private open(): Writable {
+    const fail = (error: unknown): void => {
+      this.failure ??= error;
+    };
+    if (this.path === undefined) return process.stdout.on("error", fail);
+    const file = createWriteStream(this.file?.draft ?? this.path, { mode: this.file?.mode }).on("error", fail);
+    const gzip = isGzipped(this.path) ? createGzip() : undefined;
+    this.saved = (gzip ? pipeline(gzip, file) : finished(file)).catch(fail);
+    return gzip ?? file;
   }
 
   private check(): void {

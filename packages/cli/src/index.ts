@@ -4,28 +4,34 @@ import { Session } from "@braid/executor";
 import { decodeText } from "@braid/parser";
 import { type Arguments, parseArguments, USAGE, UsageError } from "./arguments.js";
 import { Destination, OutputClosed } from "./destination.js";
+import { BINARY_FORMATS } from "./formats.js";
 import { report, reportError } from "./report.js";
 import { runScript } from "./run-script.js";
 import { readScriptFile } from "./script-file.js";
 
 const EXIT = { success: 0, failure: 1, usage: 2, interrupted: 130 } as const;
 
-async function readScript({ command, file }: Arguments): Promise<string | undefined> {
-  if (command !== undefined) return command;
-  if (file === undefined || file === "-")
-    return process.stdin.isTTY ? undefined : decodeText(await buffer(process.stdin));
-  return readScriptFile(file);
+/** None means the REPL. */
+async function readScripts({ scripts }: Arguments): Promise<string[]> {
+  const texts: string[] = [];
+  for (const { isFile, value } of scripts.length > 0 ? scripts : [{ isFile: true, value: "-" }]) {
+    if (isFile && value === "-" && process.stdin.isTTY && scripts.length <= 1) break;
+    if (!isFile) texts.push(value);
+    else texts.push(value === "-" ? decodeText(await buffer(process.stdin)) : await readScriptFile(value));
+  }
+  return texts;
 }
 
-async function runOnce(session: Session, script: string, { format, output }: Arguments): Promise<number> {
+async function runOnce(session: Session, scripts: string[], { format, output, notice }: Arguments): Promise<number> {
+  if (notice) report(`Notice: ${notice}`);
   const destination = new Destination(output);
-  if (destination.isTerminal && (format === "arrow" || format === "parquet"))
+  if (destination.isTerminal && BINARY_FORMATS.includes(format))
     throw new UsageError(`${format} is binary. Name a file with -o, or use a pipe.`);
   const controller = new AbortController();
   // A second signal finds no handler, and ends the process at once.
   for (const name of ["SIGINT", "SIGTERM"] as const) process.once(name, () => controller.abort());
   try {
-    await runScript(session, script, { format }, destination, controller.signal);
+    await runScript(session, scripts, { format }, destination, controller.signal);
     return EXIT.success;
   } catch (error) {
     await destination.discard();
@@ -46,13 +52,13 @@ async function run(args: Arguments): Promise<number> {
   if (args.verb === "init") await (await import("./init.js")).init(args.config);
   if (args.verb === "pipe") await (await import("./pipe.js")).serve();
   if (args.verb === "init" || args.verb === "pipe") return EXIT.success;
-  const script = args.verb ? undefined : await readScript(args);
+  const scripts = args.verb ? [] : await readScripts(args);
   const session = await Session.open({ config: args.config });
   try {
     if (args.verb)
       return (await (await import("./check.js")).check(session, args.system)) ? EXIT.success : EXIT.failure;
-    if (script !== undefined) return await runOnce(session, script, args);
-    if (args.output !== undefined || args.format === "arrow" || args.format === "parquet")
+    if (scripts.length > 0) return await runOnce(session, scripts, args);
+    if (args.output !== undefined || BINARY_FORMATS.includes(args.format))
       throw new UsageError(
         "The REPL prints text to the terminal. For a file or a binary format, give the SQL with -c or -f.",
       );

@@ -15,9 +15,9 @@ import {
 } from "@braid/executor";
 import { at, TYPES } from "@braid/parser";
 import type { RecordBatch } from "apache-arrow";
-import type { Format } from "./arguments.js";
 import { arrowStream } from "./arrow-stream.js";
 import type { Destination } from "./destination.js";
+import type { Format } from "./formats.js";
 import { asText, csvHeader, csvLine, jsonLine } from "./text-formats.js";
 
 const ROWS_ON_A_TERMINAL = 40;
@@ -76,13 +76,13 @@ const table: Printer = async ({ rows, isPlan }, destination, { mostRows = ROWS_O
   );
 };
 
-const arrow: Printer = async ({ rows }, destination) => {
+const arrow: Printer = async ({ rows }, destination, { format }) => {
   const { arrowSchema, toRecordBatch } = await loadArrow();
   const schema = arrowSchema(rows.fields);
   async function* batches(): AsyncGenerator<RecordBatch> {
     for await (const batch of rows.batches()) yield toRecordBatch(batch, rows.fields, schema);
   }
-  for await (const piece of arrowStream(schema, batches())) await destination.write(piece);
+  for await (const piece of arrowStream(schema, batches(), format === "feather")) await destination.write(piece);
 };
 
 const parquet: Printer = async ({ rows, run }, destination) => {
@@ -96,15 +96,22 @@ const parquet: Printer = async ({ rows, run }, destination) => {
   }
 };
 
+const delimited: Printer = async (outcome, destination, { format }) => {
+  const { fields } = outcome.rows;
+  const style = {
+    delimiter: format === "tsv" ? "\t" : ",",
+    escapesFormulas: outcome.run.options().get("csv.escapeFormulas"),
+  };
+  await writeLines(outcome, csvLine(fields, style), csvHeader(fields, style), destination);
+};
+
 export const PRINTERS: Readonly<Record<Format, Printer>> = {
   table,
   arrow,
+  feather: arrow,
   parquet,
-  csv: async (outcome, destination) => {
-    const { fields } = outcome.rows;
-    const isEscaped = outcome.run.options().get("csv.escapeFormulas");
-    await writeLines(outcome, csvLine(fields, isEscaped), csvHeader(fields, isEscaped), destination);
-  },
+  csv: delimited,
+  tsv: delimited,
   jsonl: async (outcome, destination) => {
     await writeLines(outcome, jsonLine(keyed(outcome), "", "\n"), "", destination);
   },

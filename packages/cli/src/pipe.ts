@@ -8,7 +8,7 @@ import {
   type QueryResult,
   type Result,
 } from "@braid/executor";
-import { BraidError, messageOf } from "@braid/parser";
+import { BraidError, messageOf, TypedParameter } from "@braid/parser";
 import { arrowStream } from "./arrow-stream.js";
 import { Destination } from "./destination.js";
 
@@ -49,6 +49,7 @@ function revive(_: string, value: unknown): unknown {
   const [[key, text] = []] = typeof value === "object" && value !== null ? Object.entries(value) : [];
   if (key === "\0integer") return BigInt(text);
   if (key === "\0float") return Number(text);
+  if (key === "\0typed") return new TypedParameter(String(text[0]), String(text[1]));
   return key === "\0bytes" ? Buffer.from(text, "hex") : value;
 }
 

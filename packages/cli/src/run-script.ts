@@ -1,17 +1,14 @@
 import { counted, type Outcome, type Session } from "@braid/executor";
-import type { Format } from "./arguments.js";
 import type { Destination } from "./destination.js";
+import { SINGLE_RESULT_FORMATS } from "./formats.js";
 import { type Look, PRINTERS } from "./output.js";
 import { ProgressDisplay } from "./progress.js";
 import { report } from "./report.js";
 
-/** A file in one of these formats holds one result, so a script's last is the one that is written. */
-const SINGLE_RESULT_FORMATS: readonly Format[] = ["json", "arrow", "parquet"];
-
 /** Prints each query's result. Counts, notices and progress go to standard error. */
 export async function runScript(
   session: Session,
-  script: string,
+  script: string | readonly string[],
   look: Look,
   destination: Destination,
   signal: AbortSignal,

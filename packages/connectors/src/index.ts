@@ -5,6 +5,7 @@ export { misfitError, SourceGaveUp } from "./columns/misfit.js";
 export { cellReader, objectsOf, rowsOf, type Value } from "./columns/values.js";
 export type * from "./connector.js";
 export { FileLock } from "./file-lock.js";
+export { jsonObject } from "./files/json-text.js";
 export { parquetType } from "./files/table-notes.js";
 export { openConnector } from "./registry.js";
 export type { Jdbc, KeyTable, NativeResult, Slice, StreamRequest } from "./sql/driver.js";

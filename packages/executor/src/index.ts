@@ -1,5 +1,5 @@
 export { isShareable, OPTION_SPELLINGS } from "@braid/catalog";
-export { loadArrow, rowsOf } from "@braid/connectors";
+export { jsonObject, loadArrow, rowsOf } from "@braid/connectors";
 export { uniqueNames } from "@braid/planner";
 export type { Braid, ConnectOptions, ExecuteOptions, Options, Progress, Result } from "./api.js";
 export { checkSystem, type Finding } from "./check/check-system.js";

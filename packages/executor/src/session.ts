@@ -54,8 +54,8 @@ export class Session {
     }));
   }
 
-  /** Runs each statement when the one before it has been taken. A malformed statement anywhere stops the script before it starts. */
-  async *run(script: string, given: RunOptions, notify: Notify): AsyncGenerator<Outcome> {
+  /** Runs each statement when the one before it has been taken. Several scripts run as one. A malformed statement anywhere stops it before it starts. */
+  async *run(script: string | readonly string[], given: RunOptions, notify: Notify): AsyncGenerator<Outcome> {
     const call = await this.newCall(given, notify);
     const statements = parseScript(script, given.params, call.registered);
     const lastResult = statements.findLastIndex(({ kind }) => KINDS_WITH_ROWS.includes(kind));

@@ -6,7 +6,7 @@ export { at, BraidError, type ErrorCode, type ErrorContext, messageOf } from "./
 export { checkFragment } from "./fragments.js";
 export { MAX_CHAIN_DEPTH } from "./limits.js";
 export * from "./names.js";
-export { type Parameters, type ParameterValue, stringSql } from "./parameters.js";
+export { type Parameters, type ParameterValue, stringSql, TypedParameter } from "./parameters.js";
 export { errorAt, type Position } from "./position.js";
 export {
   DATASET_NAME_FORM,

@@ -13,7 +13,19 @@ export function stringSql(text: string): string {
   return text.includes("\0") ? `(${text.split("\0").map(quoteString).join(" || chr(0) || ")})` : quoteString(text);
 }
 
+const NAMED_TYPE = /^(DATE|TIME|TIMETZ|TIMESTAMP|TIMESTAMPTZ|TIMESTAMP_NS|INTERVAL|DECIMAL\(\d\d?,\d\d?\))$/;
+
+/** A parameter of a type that JavaScript lacks, as another language's client sends it. */
+export class TypedParameter {
+  constructor(
+    readonly type: string,
+    readonly text: string,
+  ) {}
+}
+
 function valueSql(value: unknown): string | undefined {
+  if (value instanceof TypedParameter)
+    return NAMED_TYPE.test(value.type) ? `CAST(${stringSql(value.text)} AS ${value.type})` : undefined;
   if (value === null) return "NULL";
   if (typeof value === "string") return stringSql(value);
   if (typeof value === "boolean") return String(value);

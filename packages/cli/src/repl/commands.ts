@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
 import { didYouMean } from "@braid/parser";
-import { FORMATS, type Format } from "../arguments.js";
+import { BINARY_FORMATS, FORMATS, type Format } from "../formats.js";
 import type { Look } from "../output.js";
 import { report } from "../report.js";
 import { readScriptFile } from "../script-file.js";
@@ -34,7 +34,7 @@ function toggled(argument: string, current: boolean, what: string): boolean {
 }
 
 function formatNamed(name: string): Format {
-  const textual = FORMATS.filter((format) => format !== "arrow" && format !== "parquet");
+  const textual = FORMATS.filter((format) => !BINARY_FORMATS.includes(format));
   const format = textual.find((each) => each === name.toLowerCase());
   if (format) return format;
   throw new Error(`The format can be ${textual.join(", ")}.`);

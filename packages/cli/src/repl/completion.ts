@@ -1,7 +1,7 @@
 import { readdir } from "node:fs/promises";
 import { OPTION_SPELLINGS, rowsOf, type Session } from "@braid/executor";
 import { DATASET_PREFIXES, dottedName, TYPES } from "@braid/parser";
-import { FORMATS } from "../arguments.js";
+import { FORMATS } from "../formats.js";
 import { COMMAND_NAMES } from "./commands.js";
 import type { Draft } from "./draft.js";
 import { KEYWORDS } from "./keywords.js";

@@ -6,11 +6,15 @@ import { report } from "../report.js";
 
 const MOST_ENTRIES = 2000;
 const URL_WITH_LOGON = /:\/\/[^\s@]*:\S*@/;
-const NAMED_SECRET = /(passw(or)?d|pwd|secret|token|logdata)\w*['"`]?\s*[=:]/i;
+const SECRET_WORD = String.raw`(pass(w(or)?d|phrase)|pwd|secret|token|logdata|(access|api|account)_?key)\w*`;
+/** What can stand between such a word and its value: blanks, comments, brackets, and the escapes of SQL within a string. */
+const GAP = String.raw`(\s|[(\\]|--.*\n|/\*[^*]*\*+([^/*][^*]*\*+)*/)*`;
+const NAMED_SECRET = new RegExp(`${SECRET_WORD}(['"\`]?${GAP}[=:]|${GAP}((u&|[enx]|_\\w+)?['"]|\\$))`, "i");
+const SECRET_CLAUSE = /\bidentified\s+(by|with|via)\b|\bcreate\s+(\w+\s+){0,3}secret\b|\.logon\b/i;
 
 /** Errs on the side of leaving an entry out. */
 export function mayHoldSecret(entry: string): boolean {
-  if (URL_WITH_LOGON.test(entry) || NAMED_SECRET.test(entry)) return true;
+  if (URL_WITH_LOGON.test(entry) || NAMED_SECRET.test(entry) || SECRET_CLAUSE.test(entry)) return true;
   try {
     return parseScript(entry).some(
       (statement) =>

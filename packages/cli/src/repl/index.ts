@@ -1,6 +1,6 @@
 import type { Session } from "@braid/executor";
-import type { Format } from "../arguments.js";
 import { Destination } from "../destination.js";
+import type { Format } from "../formats.js";
 import { report, reportError } from "../report.js";
 import { runScript } from "../run-script.js";
 import { isCommand, type Preferences, runCommand } from "./commands.js";
