@@ -3,6 +3,7 @@ import { BraidError, parseScript, type Statement } from "@braid/parser";
 import type { ExecuteOptions, Mark } from "./api.js";
 import { Engine } from "./duckdb/engine.js";
 import { tooDeep } from "./query/check.js";
+import { checkScript, needsChecking } from "./query/check-script.js";
 import { SessionState } from "./session-state.js";
 import { type Call, StatementRun } from "./statement-run.js";
 import { type Effect, executeStatement } from "./statements/execute.js";
@@ -58,6 +59,10 @@ export class Session {
   async *run(script: string | readonly string[], given: RunOptions, notify: Notify): AsyncGenerator<Outcome> {
     const call = await this.newCall(given, notify);
     const statements = parseScript(script, given.params, call.registered);
+    if (needsChecking(statements)) {
+      const check: Task = (run) => run.start().then(() => checkScript(statements, run).then(() => ({})));
+      await (await this.runTask(call, check)).run.end();
+    }
     const lastResult = statements.findLastIndex(({ kind }) => KINDS_WITH_ROWS.includes(kind));
     for (const [index, statement] of statements.entries()) {
       const outcome = await this.runTask(call, (run) => executeStatement(statement, run));

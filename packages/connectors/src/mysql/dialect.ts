@@ -113,6 +113,7 @@ export function mySqlDialect(server: Server): Dialect {
       frameExclusion: false,
       noTable: "DUAL",
       maxSqlLength: 1 << 20,
+      fence: `LIMIT ${ALL_ROWS}`,
       hashesLists: true,
     },
     functions: server.exactCollation ? ON_CHARACTERS : ON_BYTES,

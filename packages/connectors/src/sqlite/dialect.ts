@@ -101,6 +101,7 @@ export const sqliteDialect: Dialect = {
     frameExclusion: true,
     noTable: undefined,
     maxSqlLength: 64 << 20,
+    fence: "LIMIT -1 OFFSET 0",
   },
   functions: merge(LOGIC, compare, NUMBER_FUNCTIONS, FUNCTIONS),
   aggregates: merge(STANDARD_WINDOWS, NUMBER_AGGREGATES, {
