@@ -278,6 +278,10 @@ const TERADATA = {
 const CSV = {
   "csv.delimiter": optional(delimiter, "What separates fields. Unset: whichever of , ; | and tab fits."),
   "csv.encoding": optional(encoding, "The file's encoding. Unset: UTF-8 or UTF-16, else Windows-1252."),
+  "csv.header": optional(
+    flag,
+    "Whether the first row names the columns. Unset: it does, with a notice if it looks like data.",
+  ),
   "csv.skipRows": optional(count(0, 100), "The rows above the header. Unset: any title and blank rows."),
   "csv.decimal": optional(
     choice([".", ","], { point: ".", comma: "," }),

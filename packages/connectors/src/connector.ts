@@ -36,6 +36,7 @@ export interface SourceTable extends Table {
 export interface CsvOptions {
   readonly delimiter?: string | undefined;
   readonly encoding?: string | undefined;
+  readonly header?: boolean | undefined;
   readonly skipRows?: number | undefined;
   readonly decimal?: string | undefined;
   readonly dateFormat?: string | undefined;
