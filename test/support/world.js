@@ -11,10 +11,12 @@ import { doublePython, hasRealTeradata, openTeradata } from "../teradata/double.
 import { difference, openReference, rowsOf } from "./reference.js";
 
 export const hasMySql = () => Boolean(process.env.BRAID_TEST_MYSQL_URL);
-export const databases = () => ["pg", ...(hasMySql() ? ["my"] : []), "lite"];
-export const everySystem = () => [...databases(), "files"];
+/** A rerun on another server tests only the system that is on it. */
+export const underTest = (systems) => systems.filter((system) => system === (process.env.BRAID_TEST_ONLY ?? system));
+export const databases = () => underTest(["pg", ...(hasMySql() ? ["my"] : []), "lite"]);
+export const everySystem = () => [...databases(), ...underTest(["files"])];
 /** Teradata is only in the worlds that ask for it. */
-export const teradata = () => (hasRealTeradata() || doublePython() ? ["td"] : []);
+export const teradata = () => underTest(hasRealTeradata() || doublePython() ? ["td"] : []);
 export const WITH_TERADATA = { withTeradata: true };
 
 function withDatabase(url, name) {
