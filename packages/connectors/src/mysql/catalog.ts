@@ -83,7 +83,6 @@ export async function describe(
       return { ...storedColumn(catalog, server, request.textColumns.has(catalog.name.toLowerCase())), distinct };
     },
   );
-  // A server with no exact collation has no CTEs or window functions either.
   return {
     name,
     columns,
@@ -91,7 +90,7 @@ export async function describe(
     bytes: numberOrUndefined(bytes),
     primaryKey,
     notAtomic: engine ? `its engine, ${engine}, cannot roll back` : undefined,
-    pushdown: server.exactCollation ? "query" : "filters",
+    pushdown: server.runsQueries ? "query" : "filters",
   };
 }
 

@@ -3,6 +3,7 @@ import type { StoredColumn } from "@braid/planner";
 import type { NewColumn, TargetColumn } from "../connector.js";
 import { outsideFourDigitYears } from "../sql/dates.js";
 import { withinRange } from "../sql/numbers.js";
+import { exactText } from "./exact-text.js";
 import type { Server } from "./server.js";
 
 /** A created column's comment names its DuckDB type where MySQL has none of its own, so that it reads back as written. */
@@ -79,17 +80,15 @@ function checkThat(condition: (column: string) => string): (column: string) => s
 
 const asStored = (c: string): string => c;
 
-function textMapping({ collation, dataType, maxLength }: CatalogColumn, { exactCollation }: Server): Mapping {
+function textMapping({ collation, dataType, maxLength }: CatalogColumn, server: Server): Mapping {
   const isCharacters = /char|text/.test(dataType);
   const mapping = {
     type: TYPES.VARCHAR,
     maxLength: isCharacters ? maxLength : undefined,
     fetch: isCharacters ? asStored : (c: string) => `CONVERT(${c} USING utf8mb4)`,
   };
-  if (!exactCollation) return { ...mapping, opaque: "this server has no exact collation" };
-  if (isCharacters && collation === exactCollation) return mapping;
-  const utf8 = isCharacters && collation?.startsWith("utf8mb4_");
-  return { ...mapping, value: (c) => `(${utf8 ? c : `CONVERT(${c} USING utf8mb4)`} COLLATE ${exactCollation})` };
+  if (!server.runsQueries) return { ...mapping, opaque: "this server has no exact collation" };
+  return { ...mapping, value: exactText(server, isCharacters ? collation : undefined) };
 }
 
 function decimalMapping({ precision, scale }: CatalogColumn, intended: SqlType | undefined): Mapping {
