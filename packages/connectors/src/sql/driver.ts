@@ -88,6 +88,10 @@ export interface Driver {
   connect(request: ConnectRequest): Promise<Connection>;
   /** Whether an error is about computing or planning a query, rather than about access or the connection. */
   isComputationError(error: unknown): boolean;
+  /** Whether an error says that the user lacks a right, or that the session may not write. */
+  isRefusal?(error: unknown): boolean;
+  /** Whether `connect` failed because the user or the server has as many connections as it may. */
+  isConnectionLimit?(error: unknown): boolean;
   /** Whether an error rolled its transaction back for a passing reason, such as a deadlock. */
   isTransient?(error: unknown): boolean;
 
@@ -96,7 +100,7 @@ export interface Driver {
   tablesSql(database: string): string;
   describe(connection: Connection, name: TableName, request: CatalogRequest): Promise<CatalogTable | undefined>;
   /** One query with a cell for each table, in order, that changes whenever `describe` would say something else. */
-  signaturesSql?(names: readonly TableName[]): string;
+  signaturesSql?(names: readonly TableName[], connection: Connection): string;
   describeQuery(connection: Connection, sql: string, request: CatalogRequest): Promise<DescribedQuery>;
 
   /** Whether a read goes by a protocol that takes the whole query as one job. */
@@ -146,6 +150,8 @@ export interface KeyTable {
 export interface KeyTables {
   /** The longest list of keys that goes into a query itself. */
   readonly longestList: number;
+  /** They are made inside the read's transaction, and go when it ends. */
+  readonly endWithTransaction?: boolean;
   /** `values` are as DuckDB spells them. Undefined if the system cannot hold them. */
   plan(name: string, type: SqlType, values: readonly string[], dialect: Dialect): KeyTable | undefined;
 }

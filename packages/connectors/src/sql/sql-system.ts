@@ -106,8 +106,11 @@ export class SqlSystem implements Connector {
 
   /** A signature for each table, or none if the system has no cheap way to tell. It takes one round trip. */
   async signatures(names: readonly TableName[], signal: AbortSignal): Promise<(string | null)[]> {
-    const sql = this.driver.signaturesSql?.(names);
-    return sql ? (await this.use({ signal, repeatable: true }, (connection) => connection.query(sql))).flat() : [];
+    const { signaturesSql } = this.driver;
+    if (!signaturesSql) return [];
+    return this.use({ signal, repeatable: true }, async (connection) =>
+      (await connection.query(signaturesSql(names, connection))).flat(),
+    );
   }
 
   async describe(name: WantedName, request: CatalogRequest): Promise<SourceTable | undefined> {
