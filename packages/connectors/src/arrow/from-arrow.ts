@@ -8,6 +8,7 @@ import {
   scalarType,
   TYPES,
 } from "@braid/parser";
+import { uniqueNames } from "@braid/planner";
 import * as arrow from "apache-arrow";
 import { type Batch, childTypesOf, type Vector, viewOf, widthOf } from "../columns/batch.js";
 import { VectorBuilder } from "../columns/builder.js";
@@ -47,7 +48,7 @@ function sqlType({ name, type, metadata }: Pick<arrow.Field<arrow.DataType>, "na
   if (DataType.isTime(type)) return TYPES.TIME;
   if (DataType.isTimestamp(type)) return type.timezone ? TYPES.TIMESTAMPTZ : at(TIMESTAMPS, type.unit);
   if (DataType.isInterval(type) || DataType.isDuration(type)) return TYPES.INTERVAL;
-  if (DataType.isStruct(type)) return { id: "STRUCT", fields: fieldsFromArrow(type.children) };
+  if (DataType.isStruct(type)) return { id: "STRUCT", fields: withUniqueNames(fieldsFromArrow(type.children)) };
   if (DataType.isMap(type))
     return { id: "MAP", key: sqlType(at(type.childType.children, 0)), value: sqlType(at(type.childType.children, 1)) };
   throw new BraidError("UNSUPPORTED", `Column ${name} has the Arrow type ${type}, which DuckDB has no type for.`);
@@ -55,6 +56,12 @@ function sqlType({ name, type, metadata }: Pick<arrow.Field<arrow.DataType>, "na
 
 export function fieldsFromArrow(fields: readonly arrow.Field[]): Field[] {
   return fields.map((field) => ({ name: field.name, type: sqlType(field) }));
+}
+
+/** Arrow lets names repeat, or be empty. */
+export function withUniqueNames(fields: readonly Field[]): Field[] {
+  const names = uniqueNames(fields.map(({ name }, index) => name || `column${index}`));
+  return fields.map(({ type }, index) => ({ name: at(names, index), type }));
 }
 
 function toMicros(ticks: bigint, unit: arrow.TimeUnit, name: string): bigint {

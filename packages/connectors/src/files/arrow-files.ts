@@ -1,34 +1,47 @@
-import { createReadStream, createWriteStream } from "node:fs";
+import { createReadStream, createWriteStream, type ReadStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
-import { BraidError, type Field, messageOf, sameType } from "@braid/parser";
+import { at, BraidError, type Field, messageOf, sameType } from "@braid/parser";
 import { RecordBatchFileWriter, RecordBatchReader } from "apache-arrow";
-import { fieldsFromArrow, fromRecordBatch } from "../arrow/from-arrow.js";
+import { fieldsFromArrow, fromRecordBatch, withUniqueNames } from "../arrow/from-arrow.js";
 import { arrowSchema, toRecordBatch } from "../arrow/to-arrow.js";
 import type { Batch } from "../columns/batch.js";
+import { checkData, checkFraming } from "./arrow-check.js";
+import type { Reading } from "./reading.js";
 
 async function* read(path: string): AsyncGenerator<{ readonly fields: readonly Field[]; readonly batch?: Batch }> {
-  const stream = createReadStream(path);
+  let stream: ReadStream | undefined;
   try {
+    await checkFraming(path);
+    stream = createReadStream(path);
     const reader = await (await RecordBatchReader.from(stream)).open();
     const fields = fieldsFromArrow(reader.schema.fields);
     yield { fields };
-    for await (const batch of reader) if (batch.numRows > 0) yield { fields, batch: fromRecordBatch(batch, fields) };
+    for await (const batch of reader) {
+      for (const column of batch.data.children) checkData(column);
+      if (batch.numRows > 0) yield { fields, batch: fromRecordBatch(batch, fields) };
+    }
   } catch (error) {
     if (error instanceof BraidError) throw error;
-    throw new BraidError("SOURCE_FAILED", `${path} is not an uncompressed Arrow IPC file: ${messageOf(error)}`);
+    throw new BraidError("SOURCE_FAILED", `${path} is not an Arrow IPC file that Braid can read: ${messageOf(error)}.`);
   } finally {
-    stream.destroy();
+    stream?.destroy();
   }
 }
 
-export async function arrowFields(path: string): Promise<readonly Field[]> {
-  for await (const { fields } of read(path)) return fields;
-  return [];
+/** A file's columns, and their stored names where those are not unique. */
+export async function arrowColumns(path: string): Promise<Pick<Reading, "fields" | "storedNames">> {
+  for await (const { fields: stored } of read(path)) {
+    const fields = withUniqueNames(stored);
+    const names = fields.map(({ name }, index) => [name, at(stored, index).name] as const);
+    return { fields, storedNames: new Map(names.filter(([name, own]) => name !== own)) };
+  }
+  return { fields: [] };
 }
 
 export async function* arrowBatches(paths: readonly string[], expected: readonly Field[]): AsyncGenerator<Batch> {
   for (const path of paths) {
-    for await (const { fields, batch } of read(path)) {
+    for await (const { fields: stored, batch } of read(path)) {
+      const fields = withUniqueNames(stored);
       const same =
         fields.length === expected.length &&
         expected.every(({ name, type }, i) => fields[i]?.name === name && sameType(fields[i].type, type));

@@ -1,24 +1,24 @@
 import { stat } from "node:fs/promises";
-import { dirname, join } from "node:path";
-import { at, BraidError, type Field, quoteIdentifier, quoteString, sameName, sameType, typeSql } from "@braid/parser";
+import { extname, join } from "node:path";
+import { at, BraidError, type Field, sameType, typeSql } from "@braid/parser";
 import { plainColumn } from "@braid/planner";
 import type { DescribeRequest, SourceTable, TableName } from "../connector.js";
-import type { CsvDialect } from "./csv/dialect.js";
 import { unreadFormat } from "./foreign.js";
-import { partitionColumns, partitionsOn } from "./hive-partitions.js";
-import { type Entry, type Format, formatOf, pathSql } from "./layout.js";
+import { partitionColumns } from "./hive-partitions.js";
+import { type Entry, type Format, formatOf } from "./layout.js";
+import { type WholeReading, withPartitions } from "./partitioned-reading.js";
+import { type Reading, selectSql } from "./reading.js";
 import { Readings } from "./readings.js";
 import { readNotes, type TableNotes } from "./table-notes.js";
 
-const GUESSED_CELL_BYTES = 8;
-
-export interface FileTable extends SourceTable {
+export interface FileTable extends SourceTable, Pick<Reading, "csv" | "storedNames" | "converted" | "untyped"> {
   readonly entry: Entry;
   readonly format: Format;
   /** Relative to a folder; for a table that is one file, its whole path. */
   readonly files: readonly string[];
   readonly partitionedBy: readonly string[];
-  readonly csv?: CsvDialect | undefined;
+  /** Partition columns that the files hold too. */
+  readonly storedPartitions?: readonly string[];
 }
 
 function formatOfAll(files: readonly string[], label: string): Format {
@@ -35,48 +35,29 @@ function formatOfAll(files: readonly string[], label: string): Format {
   );
 }
 
-function hiveArguments(entry: Entry, partitions: readonly Field[], label: string): string[] {
-  if (partitions.length === 0) return ["hive_partitioning = false"];
-  const clash = partitionsOn(entry.path).find(([key]) => partitions.some(({ name }) => sameName(name, key)));
-  if (clash)
-    throw new BraidError("SOURCE_FAILED", `${label} is partitioned by ${clash[0]}, and so is a folder above it.`, {
-      dataset: label,
-    });
-  const types = partitions.map(({ name, type }) => `${quoteString(name)}: '${typeSql(type)}'`);
-  return ["hive_partitioning = true", `hive_types = {${types.join(", ")}}`];
+const readings = new Readings<WholeReading>();
+
+async function readFiles(format: Format, paths: readonly string[], request: DescribeRequest): Promise<Reading> {
+  if (format === "jsonl") return (await import("./jsonl/reading.js")).readJsonLines(paths, request);
+  if (format === "parquet") return (await import("./parquet/reading.js")).readParquet(paths, request);
+  return (await import("./csv/reading.js")).readCsv(paths, format === "tsv", request);
 }
 
-interface Reading {
-  readonly sql: string;
-  readonly fields: readonly Field[];
-  readonly csv?: CsvDialect;
-  readonly rows?: number;
-  readonly notices?: readonly string[];
+function emptyReading({ columns }: TableNotes): WholeReading {
+  const nulls = columns.map(({ name, type }) => ({ name, sql: `NULL::${typeSql(type)}` }));
+  return { sql: `(${selectSql(nulls, "range(0)")})`, fields: columns, rows: 0, notices: [], storedPartitions: [] };
 }
 
-const readings = new Readings<Reading>();
-
-async function readFiles(
-  format: Format,
+async function arrowTable(
   paths: readonly string[],
-  hive: readonly string[],
-  request: DescribeRequest,
-): Promise<Reading> {
-  const { host } = request;
-  const common = [`[${paths.map(pathSql).join(", ")}]`, ...hive, "union_by_name = true"].join(", ");
-  const sql =
-    format === "jsonl"
-      ? `read_json(${common}, format = 'newline_delimited', sample_size = -1, dateformat = 'iso', timestampformat = 'iso')`
-      : `read_parquet(${common})`;
-  const fields = await host.fields(`FROM ${sql}`);
-  return format === "jsonl"
-    ? { sql, fields }
-    : { sql, fields, rows: Number((await host.rows(`SELECT count(*) FROM ${sql}`))[0]?.[0]) };
-}
-
-function emptyReading({ columns }: TableNotes): Reading {
-  const nulls = columns.map(({ name, type }) => `NULL::${typeSql(type)} AS ${quoteIdentifier(name)}`);
-  return { sql: `(SELECT ${nulls.join(", ")} WHERE false)`, fields: columns, rows: 0 };
+  { host }: DescribeRequest,
+): Promise<Pick<FileTable, "sql" | "columns" | "load" | "storedNames">> {
+  const { arrowBatches, arrowColumns } = await import("./arrow-files.js");
+  const { fields, ...names } = await arrowColumns(at(paths, 0));
+  const load: SourceTable["load"] = async (sink) => {
+    for await (const batch of arrowBatches(paths, fields)) await sink(batch);
+  };
+  return { ...names, sql: host.newTableName(), columns: fields.map((each) => plainColumn(each.name, each.type)), load };
 }
 
 /** A folder with no data files and no notes is no table yet. */
@@ -88,20 +69,25 @@ export async function describeFiles(
 ): Promise<FileTable | undefined> {
   const { label } = request;
   const notes = entry.isFolder ? await readNotes(entry.path) : undefined;
-  if (files.length === 0 && !notes) return undefined;
-  const paths = entry.isFolder ? files.map((file) => join(entry.path, file)) : files;
+  const all = entry.isFolder ? files.map((file) => join(entry.path, file)) : files;
+  const stats = await Promise.all(all.map((path) => stat(path)));
+  // Hive's empty buckets and object stores' folder markers have no bytes and no extension.
+  const hasData = (_: string, index: number): boolean => at(stats, index).size > 0 || extname(at(all, index)) !== "";
+  const paths = all.filter(hasData);
+  if (paths.length === 0 && !notes) return undefined;
   const format = formatOfAll(paths, label);
-  const noted = (field: Field): Field => notes?.columns.find((each) => each.name === field.name) ?? field;
-  const partitions = entry.isFolder ? partitionColumns(files).map(noted) : [];
-  const stats = await Promise.all(paths.map((path) => stat(path)));
-  const bytes = stats.reduce((sum, { size }) => sum + size, 0);
+  const notedAt = new Map(notes?.columns.map((column, index) => [column.name, index]));
+  const noted = (field: Field): Field => notes?.columns[notedAt.get(field.name) ?? -1] ?? field;
+  const partitions = entry.isFolder
+    ? partitionColumns(files.filter(hasData)).map((column) => ({ ...column, type: noted(column).type }))
+    : [];
   const table = {
     name,
     label,
     entry,
     format,
     files,
-    bytes,
+    bytes: stats.reduce((sum, { size }) => sum + size, 0),
     primaryKey: [],
     partitionedBy: notes?.partitionedBy ?? partitions.map((each) => each.name),
   };
@@ -109,54 +95,21 @@ export async function describeFiles(
   if (format === "arrow") {
     if (partitions.length > 0)
       throw new BraidError("UNSUPPORTED", `${label}: Arrow files cannot be in partition folders.`, { dataset: label });
-    const { arrowBatches, arrowFields } = await import("./arrow-files.js");
-    const fields = await arrowFields(at(paths, 0));
-    const load: SourceTable["load"] = async (sink) => {
-      for await (const batch of arrowBatches(paths, fields)) await sink(batch);
-    };
-    return {
-      ...table,
-      sql: request.host.newTableName(),
-      columns: fields.map((each) => plainColumn(each.name, each.type)),
-      load,
-    };
+    return { ...table, ...(await arrowTable(paths, request)) };
   }
-  const hive = hiveArguments(entry, partitions, label);
-  const isDelimited = format === "csv" || format === "tsv";
-  const reading =
-    notes && files.length === 0
+  const question = [paths, partitions, [...request.textColumns], request.csv, label];
+  const { fields, ...reading } =
+    notes && paths.length === 0
       ? emptyReading(notes)
-      : await readings.of(
-          JSON.stringify([paths, hive, [...request.textColumns], request.csv, label]),
-          stats,
-          async () =>
-            isDelimited
-              ? (await import("./csv/reading.js")).readCsv(
-                  { paths, isTabbed: format === "tsv", hive, partitions },
-                  request,
-                )
-              : readFiles(format, paths, hive, request),
+      : await readings.of(JSON.stringify(question), stats, async () =>
+          withPartitions(await readFiles(format, paths, request), partitions, entry.path, request),
         );
-  // DuckDB adds partition columns in alphabetical order, and takes folders above the table for partitions too.
-  const outside = partitions.length > 0 ? partitionsOn(dirname(join(entry.path, "."))).map(([key]) => key) : [];
-  const order = [
-    ...(notes?.columns ?? []),
-    ...reading.fields.filter((field) => !partitions.some((each) => each.name === field.name)),
-    ...partitions,
-  ].map((each) => each.name);
-  const fields = reading.fields
-    .filter((field) => !outside.includes(field.name))
-    .toSorted((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
-  const columns = fields.map((field) => ({
-    ...plainColumn(field.name, field.type),
-    exposedType: sameType(noted(field).type, field.type) ? undefined : noted(field).type,
-  }));
-  return {
-    ...table,
-    sql: reading.sql,
-    columns,
-    csv: reading.csv,
-    notices: reading.notices,
-    rows: reading.rows ?? bytes / (GUESSED_CELL_BYTES * columns.length),
-  };
+  const place = (field: Field): number => notedAt.get(field.name) ?? notedAt.size;
+  const columns = fields
+    .toSorted((a, b) => place(a) - place(b))
+    .map((field) => ({
+      ...plainColumn(field.name, field.type),
+      exposedType: sameType(noted(field).type, field.type) ? undefined : noted(field).type,
+    }));
+  return { ...table, ...reading, columns };
 }

@@ -22,6 +22,10 @@ export function pathSql(path: string): string {
   return quoteString(path.replace(/[*?[]/g, "[$&]"));
 }
 
+export function pathListSql(paths: readonly string[]): string {
+  return `[${paths.map(pathSql).join(", ")}]`;
+}
+
 /** What desktops, editors, object stores and people leave beside data. */
 const STRAY_FILE =
   /^(desktop\.ini|(eh)?thumbs\.db|icon\r|(readme|licen[cs]e)(\.(md|txt))?|~\$.*)$|(_\$folder\$|[:\uf03a]zone\.identifier|\.crc|~)$/i;

@@ -10,6 +10,9 @@ export interface CsvDialect {
   readonly spellings: ReadonlyMap<string, Spelling | undefined>;
   /** The empty fields with which each row ends. */
   readonly blankColumns: number;
+  readonly hasHeader: boolean;
+  /** The value that the table reads from a column's field, given the SQL of the field's text. */
+  cellValue(column: string, text: string): string;
 }
 
 /** The select list of a COPY, given the SQL of each field's value. */

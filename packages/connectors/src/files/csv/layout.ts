@@ -9,7 +9,11 @@ export interface Layout {
   readonly newLine: string;
   /** The rows above the header. */
   readonly above: readonly (readonly string[])[];
+  /** Of a file that has none: `column0`, `column1`, …. */
   readonly header: readonly string[];
+  readonly hasHeader: boolean;
+  /** What the header looks like beside the rows below it. In a table of text alone, there is no telling. */
+  readonly headerSeems: "names" | "data" | "either";
 }
 
 /** On a tie the rarer character wins, since commas also turn up in numbers and prose. */
@@ -42,6 +46,21 @@ function usualWidth(rows: Rows): { width: number; count: number } {
 
 function looksLikeData(row: readonly string[]): boolean {
   return row.some((cell) => /^\s*-?\d[\d.,/:-]*\s*$/.test(cell));
+}
+
+/** Numbers, dates, times and truth values. */
+const VALUE =
+  /^\s*([-+$€£]?\.?\d[\d.,/: tz+-]*(e[-+]?\d+|[ap]m|%)?|\d\d?[ -][a-z]{3,9}[ -]\d+|[a-z]{3,9} \d\d?,? \d{4}|true|false|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})\s*$/i;
+const NO_VALUE = /^\s*(|null|\\n|n\/?a|nan|none)\s*$/i;
+
+/** A name above a column of values tells of a header, and a value above one tells of none. */
+function judgeHeader(header: readonly string[], below: Rows): Layout["headerSeems"] {
+  const verdicts = header.map((name, index) => {
+    const cells = below.map((row) => row[index] ?? "").filter((cell) => !NO_VALUE.test(cell));
+    if (NO_VALUE.test(name) || 2 * cells.filter((cell) => VALUE.test(cell)).length < cells.length) return "either";
+    return VALUE.test(name) ? "data" : cells.length > 0 ? "names" : "either";
+  });
+  return verdicts.includes("names") ? "names" : verdicts.includes("data") ? "data" : "either";
 }
 
 /** A title is narrower than the table, or is padded out to its width with empty cells. */
@@ -87,7 +106,11 @@ export function layoutOf(text: string, isTabbed: boolean, options: CsvOptions): 
   const escaping = usesBackslash ? "\\" : '"';
   const rows = rowsOf(text, delimiter, escaping) ?? [];
   const start = declared ? 1 : 0;
-  const index = options.skipRows ?? start + headerIndex(rows.slice(start));
+  const hasHeader = options.header !== false;
+  const body = rows.slice(start);
+  // Without a header, a short first row is no title.
+  const index =
+    options.skipRows ?? start + (hasHeader ? headerIndex(body) : body.findIndex((row) => row.join() !== ""));
   const header = rows[index];
   if (!header || index < start) return undefined;
   return {
@@ -95,6 +118,8 @@ export function layoutOf(text: string, isTabbed: boolean, options: CsvOptions): 
     escape: escaping,
     newLine: /\r\n?|\n/.exec(text)?.[0] ?? "\n",
     above: rows.slice(0, index),
-    header,
+    header: hasHeader ? header : header.map((_, place) => `column${place}`),
+    hasHeader,
+    headerSeems: judgeHeader(header, rows.slice(index + 1)),
   };
 }

@@ -1,60 +1,47 @@
-import { at, BraidError, type Field, quoteIdentifier, quoteString, sameName } from "@braid/parser";
-import { uniqueNames } from "@braid/planner";
+import { at, BraidError, quoteIdentifier, quoteString, TYPES } from "@braid/parser";
 import type { DescribeRequest } from "../../connector.js";
-import { pathSql } from "../layout.js";
-import type { CsvDialect } from "./dialect.js";
-import { inferTypes } from "./inference.js";
-import { openSource, type Source, tidied } from "./source.js";
+import { pathListSql } from "../layout.js";
+import { asItIs, NO_PATH_COLUMNS, type PathColumns, type Reading, selectSql } from "../reading.js";
+import { doubtHeaders } from "./headers.js";
+import { inferTypes, trimmed } from "./inference.js";
+import { columnNames, openSource, type Source, tidied } from "./source.js";
 import { GUESSED_ENCODING } from "./text.js";
 
 /** Turns a table's delimited files into a query. DuckDB reads every field as text, and the query converts it. */
 
-export interface CsvReading {
-  readonly sql: string;
-  readonly fields: readonly Field[];
-  readonly csv: CsvDialect;
-  readonly rows: number;
-  readonly notices: readonly string[];
-}
-
-export interface CsvTable {
-  readonly paths: readonly string[];
-  readonly isTabbed: boolean;
-  readonly partitions: readonly Field[];
-  /** The arguments with which DuckDB reads those from the paths. */
-  readonly hive: readonly string[];
-}
-
-const BLANKS = quoteString(" \t\u00a0");
-
-function namesOf({ header }: Source): string[] {
-  return uniqueNames(header.map((name, index) => name.replace(/\s+/g, " ").trim() || `column${index}`));
-}
-
 /** Files that are laid out alike share one scan. */
-function scansOf(sources: readonly Source[], { hive, partitions }: CsvTable): string {
-  const scans = new Map<string, { select: string; options: string; paths: string[] }>();
+function scansOf(sources: readonly Source[]): (added: PathColumns) => string {
+  const scans = new Map<string, { names: string[]; options: string; paths: string[] }>();
   for (const source of sources) {
-    const { delimiter, skippedLines, readable, isTidied } = source;
-    const names = namesOf(source);
-    const own = names.flatMap((name, index) =>
-      partitions.some((each) => sameName(each.name, name)) ? [] : [`braid_${index} AS ${quoteIdentifier(name)}`],
-    );
-    const select = [...own, ...partitions.map(({ name }) => quoteIdentifier(name))].join(", ");
+    const { delimiter, skippedLines, readable, isTidied, hasHeader } = source;
+    const names = columnNames(source);
     const options = [
-      `auto_detect = false, header = true, allow_quoted_nulls = false, quote = '"', skip = ${skippedLines}`,
+      `auto_detect = false, header = ${hasHeader}, allow_quoted_nulls = false, quote = '"', skip = ${skippedLines}`,
       `delim = ${quoteString(delimiter)}, escape = ${quoteString(isTidied ? '"' : source.escape)}`,
       `columns = {${names.map((_, index) => `braid_${index}: 'VARCHAR'`).join(", ")}}`,
-      ...hive,
     ].join(", ");
-    const scan = scans.get(select + options) ?? { select, options, paths: [] };
-    scan.paths.push(pathSql(readable));
-    scans.set(select + options, scan);
+    const key = JSON.stringify([names, options]);
+    const scan = scans.get(key) ?? { names, options, paths: [] };
+    scan.paths.push(readable);
+    scans.set(key, scan);
   }
-  const selects = [...scans.values()].map(
-    ({ select, options, paths }) => `SELECT ${select} FROM read_csv([${paths.join(", ")}], ${options})`,
-  );
-  return `(${selects.join(" UNION ALL BY NAME ")})`;
+  return (added) => {
+    const selects = [...scans.values()].map(({ names, options, paths }) =>
+      selectSql(
+        [...names.map((name, index) => ({ name, sql: `braid_${index}` })), ...added.columns],
+        `read_csv(${[pathListSql(paths), options, ...added.arguments].join(", ")})`,
+      ),
+    );
+    return `(${selects.join(" UNION ALL BY NAME ")})`;
+  };
+}
+
+/** The columns of all the files, each as the first to have it spells it. */
+function namesIn(sources: readonly Source[]): string[] {
+  const names = new Map<string, string>();
+  for (const name of sources.flatMap(columnNames))
+    if (!names.has(name.toLowerCase())) names.set(name.toLowerCase(), name);
+  return [...names.values()];
 }
 
 function noticesAbout({ path, encoding, above }: Source, { csv = {} }: DescribeRequest): string[] {
@@ -71,47 +58,49 @@ function noticesAbout({ path, encoding, above }: Source, { csv = {} }: DescribeR
   ];
 }
 
-async function readSources(sources: readonly Source[], table: CsvTable, request: DescribeRequest): Promise<CsvReading> {
-  const { host, label, textColumns, csv = {} } = request;
+async function readSources(
+  sources: readonly Source[],
+  doubts: readonly string[],
+  request: DescribeRequest,
+): Promise<Reading> {
+  const { label, textColumns, csv = {} } = request;
   const first = at(sources, 0);
-  const from = scansOf(sources, table);
-  const partitions = table.partitions.map(({ name }) => name);
-  const all = (await host.fields(`FROM ${from}`)).map(({ name }) => name).filter((name) => !partitions.includes(name));
+  const scans = scansOf(sources);
+  const all = namesIn(sources);
   // A file with a blank after each delimiter has them in its header too.
   const isSpaced = first.header.length > 1 && first.header.slice(1).every((name) => name.startsWith(" "));
-  const textOf = (name: string): string => {
-    const text = isSpaced ? `nullif(trim(${quoteIdentifier(name)}), '')` : quoteIdentifier(name);
+  const textOf = (field: string): string => {
+    const text = isSpaced ? `nullif(trim(${field}), '')` : field;
     return csv.nullValue === undefined ? text : `nullif(${text}, ${quoteString(csv.nullValue)})`;
   };
-  const trimmed = (name: string): string => `nullif(trim(${textOf(name)}, ${BLANKS}), '')`;
-  const isFilled = `coalesce(${all.map(quoteIdentifier).join(", ")}) IS NOT NULL`;
-  const counts = ["count(*)", `count(*) FILTER (${isFilled})`, ...all.map((name) => `count(${quoteIdentifier(name)})`)];
-  const [total = 0, filled = 0, ...values] = at(await host.rows(`SELECT ${counts.join(", ")} FROM ${from}`), 0).map(
-    Number,
-  );
-
-  const kept = all.findLastIndex((_, index) => first.header[index]?.trim() !== "" || at(values, index) > 0) + 1;
-  const names = all.slice(0, Math.max(1, kept));
-  const typed = names.filter((name) => !textColumns.has(name.toLowerCase()));
-  const assumed = first.delimiter === ";" ? undefined : ".";
-  const inferred = await inferTypes(
-    typed.map((name) => ({ name, sql: trimmed(name) })),
-    from,
-    assumed,
+  const anyField = `coalesce(${all.map(quoteIdentifier).join(", ")})`;
+  const named = all.findLastIndex((_, index) => first.header[index]?.trim() !== "") + 1;
+  const typed = all.filter((name) => !textColumns.has(name.toLowerCase()));
+  const { inferred, counts } = await inferTypes(
+    typed.map((name) => ({ name, sql: textOf(quoteIdentifier(name)) })),
+    ["''", anyField, ...all.slice(named).map(quoteIdentifier)],
+    scans(NO_PATH_COLUMNS),
+    first.delimiter === ";" ? undefined : ".",
     request,
   );
-  const spellings = new Map(typed.map((name, index) => [name, at(inferred, index).spelling]));
-  const select = names.map(
-    (name) => `${spellings.get(name)?.read(trimmed(name)) ?? textOf(name)} AS ${quoteIdentifier(name)}`,
-  );
+  const [total = 0, filled = 0, ...unnamed] = counts;
+  const names = all.slice(0, Math.max(1, named + unnamed.findLastIndex((count) => count > 0) + 1));
+  const types = new Map(typed.map((name, index) => [name, at(inferred, index)]));
+  const spellings = new Map([...types].map(([name, { spelling }]) => [name, spelling]));
+  const cellValue = (name: string, field: string): string => {
+    const { spelling, isPadded } = types.get(name) ?? {};
+    return spelling?.read(isPadded ? trimmed(textOf(field)) : textOf(field)) ?? textOf(field);
+  };
+  const columns = names.map((name) => ({ name, sql: cellValue(name, quoteIdentifier(name)) }));
   const skipped = csv.keepEmptyRows ? 0 : total - filled;
-  const sql = `(SELECT ${[...select, ...partitions.map(quoteIdentifier)].join(", ")} FROM ${from}${skipped > 0 ? ` WHERE ${isFilled}` : ""})`;
+  const where = skipped > 0 ? ` WHERE ${anyField} IS NOT NULL` : "";
   return {
-    sql,
-    fields: await host.fields(`FROM ${sql}`),
+    sql: (added) => `(${selectSql([...columns, ...added.columns.map(asItIs)], scans(added))}${where})`,
+    fields: names.map((name) => ({ name, type: spellings.get(name)?.type ?? TYPES.VARCHAR })),
     rows: total - skipped,
-    csv: { ...first, spellings, blankColumns: all.length - names.length },
+    csv: { ...first, spellings, cellValue, blankColumns: all.length - names.length },
     notices: [
+      ...doubts,
       ...sources.flatMap((source) => noticesAbout(source, request)).slice(0, 2),
       ...inferred.flatMap(({ notice }) => notice ?? []),
       ...(skipped > 0
@@ -121,21 +110,22 @@ async function readSources(sources: readonly Source[], table: CsvTable, request:
   };
 }
 
-export async function readCsv(table: CsvTable, request: DescribeRequest): Promise<CsvReading> {
+export async function readCsv(paths: readonly string[], isTabbed: boolean, request: DescribeRequest): Promise<Reading> {
   const sources: Source[] = [];
-  for (const path of table.paths) {
+  for (const path of paths) {
     request.signal.throwIfAborted();
-    const source = await openSource(path, table.isTabbed, request.csv ?? {});
+    const source = await openSource(path, isTabbed, request.csv ?? {});
     if (source) sources.push(source);
   }
-  if (sources.length === 0) throw new Error(`${table.paths[0]} is empty, so it has no header to name its columns.`);
+  if (sources.length === 0) throw new Error(`${paths[0]} is empty, so it has no header to name its columns.`);
+  const doubts = request.csv?.header === undefined ? doubtHeaders(sources) : [];
   try {
-    return await readSources(sources, table, request);
+    return await readSources(sources, doubts, request);
   } catch (error) {
     if (!(error instanceof BraidError) || error.code !== "QUERY_FAILED") throw error;
     // DuckDB is strict about the shape of a file. Tidying it either mends that, or names the line at fault.
     const copies: Source[] = [];
     for (const source of sources) copies.push(await tidied(source));
-    return readSources(copies, table, request);
+    return readSources(copies, doubts, request);
   }
 }

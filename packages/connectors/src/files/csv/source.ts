@@ -1,9 +1,10 @@
 import { pipeline, Readable } from "node:stream";
 import { BraidError } from "@braid/parser";
+import { uniqueNames } from "@braid/planner";
 import { type CastingContext, parse } from "csv-parse";
 import type { CsvOptions } from "../../connector.js";
 import { type Layout, LINE_ENDS, layoutOf } from "./layout.js";
-import { encodingOf, headOf, saveCopy, textOf, UTF8 } from "./text.js";
+import { encodingOf, headOf, isUndecodable, saveCopy, textOf, UTF8 } from "./text.js";
 
 /** One delimited file, in a form that DuckDB reads. */
 export interface Source extends Layout {
@@ -33,12 +34,15 @@ export async function openSource(path: string, isTabbed: boolean, options: CsvOp
       return await tidied(source);
     return encoding === UTF8 ? source : { ...source, readable: await saveCopy(path, encoding, textOf(path, encoding)) };
   } catch (error) {
-    if (!(error instanceof TypeError && "code" in error && error.code === "ERR_ENCODING_INVALID_ENCODED_DATA"))
-      throw error;
+    if (!isUndecodable(error)) throw error;
     throw new Error(
       `${path} holds bytes that are not ${options.encoding ?? "in the encoding that it starts with"}. Set csv.encoding.`,
     );
   }
+}
+
+export function columnNames({ header }: Layout): string[] {
+  return uniqueNames(header.map((name, index) => name.replace(/\s+/g, " ").trim() || `column${index}`));
 }
 
 async function* tidyText({
@@ -48,6 +52,7 @@ async function* tidyText({
   escape: escaping,
   above,
   header,
+  hasHeader,
 }: Source): AsyncGenerator<string> {
   const cast = (cell: string, { quoting }: CastingContext): string =>
     quoting ? `"${cell.replaceAll('"', '""')}"` : cell;
@@ -71,7 +76,7 @@ async function* tidyText({
     const used = record.findLastIndex((cell) => cell.trim() !== "") + 1;
     if (used === 0 && record.length === 1) continue;
     if (used > header.length || (used > 0 && record.length < named)) {
-      const message = `Line ${info.lines} of ${path} has ${record.length} fields, but its header has ${named}.`;
+      const message = `Line ${info.lines} of ${path} has ${record.length} fields, but its ${hasHeader ? "header" : "first row"} has ${named}.`;
       throw new BraidError(
         "QUERY_FAILED",
         `${message} If the delimiter or header was misjudged, set csv.delimiter or csv.skipRows.`,
@@ -87,7 +92,7 @@ async function* tidyText({
 
 /** A copy with one kind of line end, no title, no blank lines and no stray delimiters at the ends of rows. */
 export async function tidied(source: Source): Promise<Source> {
-  const { path, encoding, delimiter, above } = source;
-  const readable = await saveCopy(path, [encoding, delimiter, above.length], tidyText(source));
+  const { path, encoding, delimiter, above, hasHeader } = source;
+  const readable = await saveCopy(path, [encoding, delimiter, above.length, hasHeader], tidyText(source));
   return { ...source, readable, skippedLines: 0, isTidied: true };
 }

@@ -34,11 +34,13 @@ function fractions(mark: string): Spelling {
   const separators = (mark === "." ? "," : ".") + BLANK_SEPARATORS;
   const grouped = `[1-9][0-9]{0,2}(?:[${separators}][0-9]{3})+`;
   const plain = (text: string): string => `translate(${text}, ${quoteString(mark + separators)}, '.')`;
+  const read = (text: string): string => `TRY_CAST(${plain(text)} AS DOUBLE)`;
   return {
     type: TYPES.DOUBLE,
     noun: "numbers",
     pattern: `-?(?:(?:${WHOLE}|${grouped})(?:[${mark}][0-9]+)?|[${mark}][0-9]+)(?:e[+-]?[0-9]{1,2}|e[+-][0-9]{3})?|nan|-?inf(?:inity)?`,
-    read: (text) => `TRY_CAST(${plain(text)} AS DOUBLE)`,
+    // Translating is slow, and most numbers need none.
+    read: mark === "." ? (text) => `coalesce(TRY_CAST(${text} AS DOUBLE), ${read(text)})` : read,
     plain,
     write: (value) => `replace(CAST(${value} AS VARCHAR), '.', '${mark}')`,
     choice: { option: "csv.decimal", value: mark, side: mark },

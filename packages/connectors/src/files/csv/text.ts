@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { createHash } from "node:crypto";
 import { createReadStream, createWriteStream, mkdtempSync, rmSync } from "node:fs";
 import { mkdir, rename } from "node:fs/promises";
@@ -9,14 +10,14 @@ import { createGunzip } from "node:zlib";
 import { wideEncodingOf } from "@braid/parser";
 import { uniqueName } from "../../sql/standard-sql.js";
 
-/** A delimited file as text, and private copies of those that DuckDB cannot read as they are. */
+/** A file as text, and private copies of those that DuckDB cannot read as they are. */
 
 export const UTF8 = "utf-8";
 export const GUESSED_ENCODING = "windows-1252";
 const HEAD_BYTES = 1 << 18;
 
-function bytesOf(path: string): Readable {
-  const file = createReadStream(path);
+export function bytesOf(path: string): Readable {
+  const file = createReadStream(path, { highWaterMark: HEAD_BYTES });
   return /\.gz$/i.test(path) ? chain(file, createGunzip(), () => undefined) : file;
 }
 
@@ -24,6 +25,10 @@ export async function* textOf(path: string, encoding: string): AsyncGenerator<st
   const decoder = new TextDecoder(encoding, { fatal: true });
   for await (const bytes of bytesOf(path)) yield decoder.decode(bytes as Buffer, { stream: true });
   yield decoder.decode();
+}
+
+export function isUndecodable(error: unknown): boolean {
+  return error instanceof TypeError && "code" in error && error.code === "ERR_ENCODING_INVALID_ENCODED_DATA";
 }
 
 /** The start of a file, and whether that is all of it. */
@@ -38,22 +43,21 @@ export async function headOf(path: string, encoding: string): Promise<{ text: st
 
 /** Reads the whole file, since its only accent can be in the last row. */
 export async function encodingOf(path: string): Promise<string> {
-  const decoder = new TextDecoder(UTF8, { fatal: true });
-  let isFirst = true;
-  try {
-    for await (const bytes of bytesOf(path)) {
-      const wide = isFirst && wideEncodingOf(bytes as Buffer);
-      if (wide) return wide;
-      isFirst = false;
-      decoder.decode(bytes as Buffer, { stream: true });
-    }
-    decoder.decode();
-    return UTF8;
-  } catch (error) {
-    if (!(error instanceof TypeError)) throw error;
-    await refuseDamagedUtf8(path);
-    return GUESSED_ENCODING;
+  let rest: Buffer | undefined;
+  let isValid = true;
+  for await (const piece of bytesOf(path)) {
+    const wide = !rest && wideEncodingOf(piece as Buffer);
+    if (wide) return wide;
+    const bytes: Buffer = rest?.length ? Buffer.concat([rest, piece]) : piece;
+    // The last character may go on in the next piece.
+    const end = bytes.findLastIndex((byte) => byte < 0x80) + 1;
+    isValid = isUtf8(bytes.subarray(0, end));
+    rest = bytes.subarray(end);
+    if (!isValid) break;
   }
+  if (isValid && (!rest || isUtf8(rest))) return UTF8;
+  await refuseDamagedUtf8(path);
+  return GUESSED_ENCODING;
 }
 
 /** Text in a code page is seldom valid UTF-8 by chance. If most of it is, guessing would garble every accent. */
