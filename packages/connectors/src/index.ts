@@ -9,8 +9,9 @@ export { jsonObject } from "./files/json-text.js";
 export { parquetType } from "./files/table-notes.js";
 export { openConnector } from "./registry.js";
 export type { Jdbc, KeyTable, NativeResult, Slice, StreamRequest } from "./sql/driver.js";
+export { Refused, SetupRefused, SplitRefused } from "./sql/refusals.js";
 export { withSharedStaging } from "./sql/shared-staging.js";
-export { SetupRefused, SqlSystem } from "./sql/sql-system.js";
+export { SqlSystem } from "./sql/sql-system.js";
 export { uniqueName } from "./sql/standard-sql.js";
 
 export type Spark = typeof import("./spark/index.js");

@@ -17,6 +17,7 @@ import { redact } from "../urls.js";
 import type { Connection, Driver, KeyTable, NativeResult, StreamRequest } from "./driver.js";
 import { Pool } from "./pool.js";
 import { hasReceipt } from "./receipts.js";
+import { SetupRefused } from "./refusals.js";
 import { writeTable } from "./write-table.js";
 import type { Writing } from "./writing.js";
 
@@ -28,9 +29,6 @@ export interface ReadRequest {
   readonly native?: boolean;
   readonly signal: AbortSignal;
 }
-
-/** The system would not make or fill a table of keys. */
-export class SetupRefused extends BraidError {}
 
 interface Use {
   readonly signal: AbortSignal;
