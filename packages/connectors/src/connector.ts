@@ -83,6 +83,14 @@ export interface TargetColumn extends Field {
   readonly rejects?: ((value: string) => string) | undefined;
   /** `rejects` is also about values that the system itself can compute, so they must pass through DuckDB. */
   readonly checkedLocally?: boolean;
+  /** Whether a column of the same system is declared so alike that its values need no check. */
+  readonly isLike?: (origin: StoredColumn) => boolean;
+  /** In text of more characters than this, the system may drop trailing blanks without an error. */
+  readonly keepsBlanksUpTo?: number | undefined;
+  /** The system would store a value of its own in place of NULL. */
+  readonly refusesNull?: boolean | undefined;
+  /** The system's name for the type, where `type` would not explain a refusal. */
+  readonly declared?: string | undefined;
 }
 
 /** A column being loaded, as its table stores it and as DuckDB hands it over. */

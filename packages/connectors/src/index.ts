@@ -2,6 +2,7 @@ export * from "./columns/batch.js";
 export { BatchBuilder, VectorBuilder } from "./columns/builder.js";
 export * from "./columns/calendar.js";
 export { misfitError, SourceGaveUp } from "./columns/misfit.js";
+export * from "./columns/text-checks.js";
 export { cellReader, objectsOf, rowsOf, type Value } from "./columns/values.js";
 export type * from "./connector.js";
 export { FileLock } from "./file-lock.js";

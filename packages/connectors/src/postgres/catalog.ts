@@ -27,8 +27,8 @@ export function tablesSql(database: string): string {
 export const PREPARE_DESCRIBE = `PREPARE braid_describe(name[], text) AS
   SELECT n.nspname, c.relname, c.relkind, c.reltuples, c.relpages,
     (SELECT pg_relation_size(c.oid) WHERE c.relkind IN ('r', 'm')),
-    a.attname, CASE WHEN e.typnamespace = 11 THEN e.typname ELSE '' END, e.oid <> base.oid, base.modifier,
-    format_type(a.atttypid, NULL), a.attnotnull AND c.relkind <> 'f',
+    a.attname, CASE WHEN e.typnamespace = 11 THEN e.typname WHEN e.typtype = 'e' THEN 'anyenum' ELSE '' END, e.oid <> base.oid, base.modifier,
+    format_type(a.atttypid, a.atttypmod), a.attnotnull AND c.relkind <> 'f',
     (SELECT collname FROM pg_collation WHERE oid = a.attcollation AND collname <> 'default'),
     (SELECT max(n_distinct) FROM pg_stats s WHERE s.schemaname = n.nspname AND s.tablename = c.relname AND s.attname = a.attname),
     (SELECT array_position(i.indkey::int2[], a.attnum) FROM pg_index i WHERE i.indrelid = c.oid AND i.indisprimary
@@ -140,6 +140,7 @@ export async function describe(
 
 /** Sums and averages are unbounded NUMERIC in a query's result, with up to this many digits after the point. */
 const COMPUTED_NUMERIC = ((38 << 16) | 20) + 4;
+const INET_OID = 869;
 
 export async function describeQuery(
   connection: Connection,
@@ -148,7 +149,8 @@ export async function describeQuery(
 ): Promise<DescribedQuery> {
   const fields = await (connection as PostgresConnection).fieldsOf(sql);
   const columns = fields.map(({ name, dataTypeID, dataTypeModifier }) => {
-    const base = Object.keys(BINARY_TYPES).find((each) => BINARY_TYPES[each]?.oid === dataTypeID) ?? "";
+    const binary = Object.keys(BINARY_TYPES).find((each) => BINARY_TYPES[each]?.oid === dataTypeID);
+    const base = binary ?? (dataTypeID === INET_OID ? "inet" : "");
     const catalog = {
       name,
       base,
