@@ -68,6 +68,8 @@ export interface ConnectRequest {
   readonly forWriting: boolean;
   /** The session keeps the server's own settings, for SQL that a user wrote for it. */
   readonly native: boolean;
+  /** Abandons the logon, and leaves no socket open. It has no effect once the connection is made. */
+  readonly signal?: AbortSignal;
 }
 
 export interface DescribedQuery {
