@@ -4,7 +4,7 @@ import { FORMATS, type Format, formatNamedBy } from "./formats.js";
 
 export const USAGE = `Usage: braid [--config FILE] [-c SQL | -f FILE]... [--format FORMAT] [-o FILE]
        braid init [--config FILE]
-       braid check [SYSTEM] [--config FILE]
+       braid check [SYSTEM] [--config FILE] [--write DATABASE] [--report FILE]
 
   --config FILE      the systems (default: $BRAID_CONFIG, else ./braid.yaml)
   -c, --command SQL  run this script
@@ -19,6 +19,8 @@ export const USAGE = `Usage: braid [--config FILE] [-c SQL | -f FILE]... [--form
 With no SQL, braid reads standard input, or opens a REPL on a terminal.
 braid init writes a commented config.
 braid check logs on to a system, or to all, and compares its answers with DuckDB's.
+  --write DATABASE   also try writes, in a scratch table there that it then drops
+  --report FILE      also save the findings, with no names or secrets, to attach to an issue
 `;
 
 /** `pipe` is for the Python package. */
@@ -36,6 +38,9 @@ export interface Arguments {
   readonly verb: (typeof VERBS)[number] | undefined;
   /** The system to check. */
   readonly system: string | undefined;
+  /** The database in which the check may make a scratch table. */
+  readonly write: string | undefined;
+  readonly report: string | undefined;
   readonly help: boolean;
   readonly version: boolean;
 }
@@ -46,6 +51,8 @@ const OPTIONS = {
   file: { type: "string", short: "f" },
   output: { type: "string", short: "o" },
   format: { type: "string" },
+  write: { type: "string" },
+  report: { type: "string" },
   help: { type: "boolean", short: "h", default: false },
   version: { type: "boolean", short: "V", default: false },
 } as const;
@@ -83,7 +90,7 @@ export function parseArguments(given: readonly string[]): Arguments {
         : [arg],
   );
   const { values, positionals, tokens } = parse(args);
-  const { config, output, help, version } = values;
+  const { config, output, write, report, help, version } = values;
   const scripts = tokens.flatMap((token) =>
     token.kind === "option" && (token.name === "command" || token.name === "file")
       ? [{ isFile: token.name === "file", value: token.value }]
@@ -95,5 +102,8 @@ export function parseArguments(given: readonly string[]): Arguments {
   if (extra !== undefined) throw new UsageError(`Unexpected argument '${extra}'.`);
   if (verb && (scripts.length > 0 || output !== undefined))
     throw new UsageError(`braid ${verb} takes no -c, -f or -o.`);
-  return { config, scripts, output, ...formatOf(values.format, output), help, version, verb, system };
+  if (verb !== "check" && (write ?? report) !== undefined)
+    throw new UsageError("--write and --report are for braid check.");
+  if (write !== undefined && system === undefined) throw new UsageError("braid check --write needs a system's name.");
+  return { config, scripts, output, ...formatOf(values.format, output), help, version, verb, system, write, report };
 }

@@ -18,6 +18,8 @@ export interface WantedName {
 export interface SourceTable extends Table {
   readonly name: TableName;
   readonly primaryKey: readonly string[];
+  /** The columns whose hash says where a row is stored. They need not be unique. */
+  readonly distributedBy?: readonly string[];
   /** Its size in storage, if it has any. */
   readonly bytes?: number | undefined;
   /** Several connections can read it as of one moment, so it is safe to split without being asked to. */

@@ -10,6 +10,7 @@ import type { StoredColumn } from "./plan/table.js";
 import { allNodesOf, subqueriesOf } from "./plan/traverse.js";
 import { aggregateEarly } from "./rules/aggregate-early.js";
 import { deriveFilters } from "./rules/derive-filters.js";
+import { dropZones } from "./rules/drop-zones.js";
 import { filterCtes } from "./rules/filter-ctes.js";
 import { foldConstants } from "./rules/fold-constants.js";
 import { inlineCtes } from "./rules/inline-ctes.js";
@@ -31,6 +32,7 @@ const NORMALISING_RULES: readonly Rule[] = [
   inlineCtes,
   removeRenames,
   simplifyConditions,
+  dropZones,
   pushFilters,
   connectJoins,
   pruneColumns,

@@ -40,6 +40,8 @@ export interface Features {
   readonly booleans: boolean;
   /** A subquery in an expression may hold window functions and row limits. Otherwise they go in a derived table. */
   readonly windowsInSubqueries: boolean;
+  /** A CASE cannot hold EXISTS, IN (subquery) or ANY (subquery). */
+  readonly barsSubqueryTestsInCase?: boolean;
   readonly fullJoin: "none" | "on equality" | "any";
   readonly groupingSets: boolean;
   /** Over no rows, the grouping set () gives none, where it should give one. */
@@ -88,8 +90,12 @@ export interface Dialect {
   literal(literal: Literal): string | undefined;
   /** SQL that sorts as DuckDB sorts the term. */
   sortable(term: Term): string | undefined;
+  /** For a system that sorts by only the start of a long key: the terms of one sort, made to fit. Undefined declines. */
+  withinSortKey?(terms: readonly Term[], site: CallSite): readonly Term[] | undefined;
   /** An operand and a subquery's value, each in a form that compares as DuckDB does. */
   againstSubquery(sides: readonly [Term, Term], ordered: boolean, site: CallSite): readonly (string | undefined)[];
+  /** The same two in a looser form that an index can serve. IN then compares both forms, as a row. */
+  besideSubquery?(sides: readonly [Term, Term]): readonly string[] | undefined;
   /** For a system whose IN (subquery) is right only as a filter: the same test as a value. */
   membership?(test: string): string;
   /** For a system whose set operations would cut or merge values: how one column goes into each branch, and comes out. */

@@ -2,13 +2,13 @@ import { type Ast, isInteger, quoteIdentifier, TYPES } from "@braid/parser";
 import { type Aggregate, call, type Expr, literal, type Over, type SortKey } from "../plan/expr.js";
 import type { AggregateSite } from "./dialect.js";
 import { decline } from "./term.js";
-import type { ExprWriter, Lookup } from "./write-expr.js";
+import type { ExprWriter, Lookup, SortTerm } from "./write-expr.js";
 
 /** Window functions that ignore the frame. Some systems refuse one for them. */
 const FRAMELESS = ["row_number", "rank", "dense_rank", "percent_rank", "cume_dist", "ntile", "lag", "lead"];
 
-function orderBy(keys: readonly SortKey[], writer: ExprWriter, lookup: Lookup): string[] {
-  return writer.orderBy(keys.map((key) => ({ ...key, term: writer.term(key.expr, lookup) })));
+function sortTerms(keys: readonly SortKey[], writer: ExprWriter, lookup: Lookup): SortTerm[] {
+  return keys.map((key) => ({ ...key, term: writer.term(key.expr, lookup) }));
 }
 
 function clause(keyword: string, items: readonly string[]): string[] {
@@ -41,8 +41,10 @@ function frameSql(over: Over, sortKeys: readonly string[], writer: ExprWriter, l
 }
 
 function overSql(name: string, over: Over, writer: ExprWriter, lookup: Lookup): { sql: string; ordered: boolean } {
-  const partitions = over.partitionBy.map((expr) => writer.term(expr, lookup)).filter((term) => !term.isConstantKey);
-  const sortKeys = orderBy(over.orderBy, writer, lookup);
+  const { partitions, order: sortKeys } = writer.sorting(
+    over.partitionBy.map((expr) => writer.term(expr, lookup)).filter((term) => !term.isConstantKey),
+    sortTerms(over.orderBy, writer, lookup),
+  );
   const clauses = [
     ...clause(
       "PARTITION BY",
@@ -60,7 +62,7 @@ function nativeSql(expr: Aggregate, over: string, writer: ExprWriter, lookup: Lo
   const inside = [
     ...(expr.distinct ? ["DISTINCT"] : []),
     expr.name === "count_star" ? "*" : args,
-    ...clause("ORDER BY", orderBy(expr.orderBy, writer, lookup)),
+    ...clause("ORDER BY", writer.orderBy(sortTerms(expr.orderBy, writer, lookup))),
     ...(expr.over?.ignoreNulls ? ["IGNORE NULLS"] : []),
   ];
   const filter = expr.filter ? ` FILTER (WHERE ${writer.condition(expr.filter, lookup)})` : "";

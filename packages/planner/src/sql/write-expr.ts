@@ -1,6 +1,7 @@
-import { at, type SqlType, typeSql } from "@braid/parser";
+import { at, type SqlType, TYPES, typeSql } from "@braid/parser";
 import { hasSubquery } from "../plan/analysis.js";
 import { AMONG, type Call, type Column, type Expr, type Literal, ONLY_IF, type Subquery } from "../plan/expr.js";
+import { someExpr } from "../plan/traverse.js";
 import type { CallSite, Dialect, Translations } from "./dialect.js";
 import { Declined, decline, Term } from "./term.js";
 import { maxLengthOf } from "./text-length.js";
@@ -57,15 +58,41 @@ export class ExprWriter {
     const heavy = sql.length > HEAVY_SQL_LENGTH || hasSubquery(expr);
     if (this.dialect.features.booleans || !isCondition(expr))
       return new Term(sql, expr.type, { heavy, maxLength: maxLengthOf(expr, lookup) });
-    return new Term(`CASE WHEN ${sql} THEN 1 WHEN NOT ${sql} THEN 0 END`, expr.type, { heavy, condition: sql });
+    const value = this.barredFromCase(expr) ?? `CASE WHEN ${sql} THEN 1 WHEN NOT ${sql} THEN 0 END`;
+    return new Term(value, expr.type, { heavy, condition: sql });
+  }
+
+  private barredFromCase(expr: Expr): Declined | undefined {
+    const { features, name } = this.dialect;
+    return features.barsSubqueryTestsInCase &&
+      someExpr(expr, (node) => node.kind === "subquery" && node.mode !== "scalar")
+      ? new Declined(`${name} has no EXISTS or IN (subquery) in a CASE`)
+      : undefined;
   }
 
   private asCondition(term: Term): Term {
     return this.dialect.features.booleans ? term : new Term(term.facts.condition ?? `(${term} = 1)`, term.type);
   }
 
-  /** The keys of an ORDER BY, with NULLs where DuckDB puts them. */
+  /** What one sort goes by: a window's partitions, if any, and then the keys of an ORDER BY. */
+  sorting(partitions: readonly Term[], keys: readonly SortTerm[]): { partitions: readonly Term[]; order: string[] } {
+    const { withinSortKey, name } = this.dialect;
+    const given = [...partitions, ...keys.map(({ term }) => term)];
+    const terms = withinSortKey
+      ? (withinSortKey(given, this.site(TYPES.VARCHAR, false)) ?? decline(`${name} has no sort by so many keys`))
+      : given;
+    return {
+      partitions: terms.slice(0, partitions.length),
+      order: this.orderKeys(keys.map((key, index) => ({ ...key, term: at(terms, partitions.length + index) }))),
+    };
+  }
+
   orderBy(keys: readonly SortTerm[]): string[] {
+    return this.sorting([], keys).order;
+  }
+
+  /** The keys of an ORDER BY, with NULLs where DuckDB puts them. */
+  private orderKeys(keys: readonly SortTerm[]): string[] {
     const { features, native } = this.dialect;
     return keys.flatMap(({ term, descending, nullsFirst }) => {
       if (term.isConstantKey) return [];
@@ -114,6 +141,8 @@ export class ExprWriter {
   private call(call: Call, lookup: Lookup, filtering: boolean): string {
     const passesTruth = filtering && (call.name === "and" || call.name === "or");
     const args = call.args.map((arg, index) => {
+      const barred = (call.name === "case" || call.name === ONLY_IF) && this.barredFromCase(arg);
+      if (barred) throw barred;
       const term = this.term(arg, lookup, passesTruth);
       return takesCondition(call, index) ? this.asCondition(term) : term;
     });

@@ -18,7 +18,7 @@ export function writeSubquery(subquery: Subquery, writer: BlockWriter, lookup: L
     bracket(
       writer.innerSql(
         block,
-        sqls.map((sql) => ({ sql, name: "value" })),
+        sqls.map((sql, index) => ({ sql, name: index === 0 ? "value" : "loose" })),
       ),
     );
   if (!test) return mode === "exists" ? `(EXISTS ${select([])})` : select([at(values, 0).sql]);
@@ -31,6 +31,9 @@ export function writeSubquery(subquery: Subquery, writer: BlockWriter, lookup: L
     ? dialect.againstSubquery(sides, ORDER_OPERATORS.includes(operator), exprs.site(subquery.type, filtering))
     : [];
   if (operand === undefined || value === undefined) decline(`${dialect.name} has no exact comparison of these types`);
-  const sql = `(${operand} ${operator === "=" ? "IN" : `${operator} ANY`} ${select([value])})`;
+  const loose = operator === "=" ? dialect.besideSubquery?.(sides) : undefined;
+  const sql = loose
+    ? `((${operand}, ${at(loose, 0)}) IN ${select([value, at(loose, 1)])})`
+    : `(${operand} ${operator === "=" ? "IN" : `${operator} ANY`} ${select([value])})`;
   return filtering ? sql : (dialect.membership?.(sql) ?? sql);
 }
