@@ -27,7 +27,8 @@ export function tablesSql(database: string): string {
 export const PREPARE_DESCRIBE = `PREPARE braid_describe(name[], text) AS
   SELECT n.nspname, c.relname, c.relkind, c.reltuples, c.relpages,
     (SELECT pg_relation_size(c.oid) WHERE c.relkind IN ('r', 'm')),
-    a.attname, CASE WHEN e.typnamespace = 11 THEN e.typname WHEN e.typtype = 'e' THEN 'anyenum' ELSE '' END, e.oid <> base.oid, base.modifier,
+    a.attname, CASE WHEN e.typnamespace = 11 THEN e.typname WHEN e.typtype = 'e' THEN 'anyenum' ELSE '' END, e.oid <> base.oid,
+    CASE WHEN e.oid = 'money'::regtype THEN scale(CAST(CAST(0 AS money) AS numeric)) ELSE base.modifier END,
     format_type(a.atttypid, a.atttypmod), a.attnotnull AND c.relkind <> 'f',
     (SELECT collname FROM pg_collation WHERE oid = a.attcollation AND collname <> 'default'),
     (SELECT max(n_distinct) FROM pg_stats s WHERE s.schemaname = n.nspname AND s.tablename = c.relname AND s.attname = a.attname),
