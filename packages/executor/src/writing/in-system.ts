@@ -1,6 +1,7 @@
 import type { LoadedColumn } from "@braid/connectors";
 import { at, holdsEveryValue, isExactNumber, sameType, TYPES } from "@braid/parser";
 import {
+  and,
   type Column,
   call,
   cast,
@@ -10,6 +11,7 @@ import {
   type Fragment,
   literal,
   ONLY_IF,
+  or,
   orDeclined,
   originOf,
   predicate,
@@ -31,37 +33,48 @@ export function fragmentWithin(
   return fragment && strategy.plan.datasets.every((dataset) => dataset.connector === connector) ? fragment : undefined;
 }
 
-/** The value as the column takes it, guarded so that the system fails rather than rounds or cuts. Undefined if there is no such guard. */
-function fitted(
-  value: Column,
-  origin: StoredColumn | undefined,
-  { type, stored, maxLength, timePrecision, checkedLocally }: LoadedColumn,
-): Expr | undefined {
+/** Undefined if the system could change the value without an error, and no guard can tell. */
+function converted(value: Column, origin: StoredColumn | undefined, column: LoadedColumn): Expr | undefined {
+  const { type, stored, maxLength, timePrecision, checkedLocally, keepsBlanksUpTo, isLike } = column;
+  if (origin && isLike?.(origin) && sameType(value.type, stored.type)) return value;
+  if (checkedLocally) return undefined;
   const isCopy =
     origin !== undefined &&
     origin.nativeType === stored.nativeType &&
     origin.maxLength === stored.maxLength &&
     origin.timePrecision === stored.timePrecision &&
+    keepsBlanksUpTo === undefined &&
     sameType(value.type, type);
-  if (checkedLocally) return undefined;
   if (isCopy) return value;
   if (origin?.opaque || stored.opaque) return undefined;
   if (type.id.startsWith("TIME") && (timePrecision ?? 6) < (origin?.timePrecision ?? 6)) return undefined;
   if (sameType(value.type, type)) {
-    if (
-      type.id !== "VARCHAR" ||
-      maxLength === undefined ||
-      (origin?.maxLength ?? Number.POSITIVE_INFINITY) <= maxLength
-    )
-      return value;
-    const fits = predicate("<=", call("length", [value], TYPES.BIGINT), literal(TYPES.BIGINT, String(maxLength)));
-    return call(ONLY_IF, [fits, value], type);
+    if (type.id !== "VARCHAR") return value;
+    const longest = origin?.maxLength ?? Number.POSITIVE_INFINITY;
+    const isWithin = (length: number): Expr =>
+      predicate("<=", call("length", [value], TYPES.BIGINT), literal(TYPES.BIGINT, String(length)));
+    const endsInBlank = predicate("~~", value, literal(TYPES.VARCHAR, "% "));
+    const guards = [
+      ...(maxLength !== undefined && longest > maxLength ? [isWithin(maxLength)] : []),
+      ...(keepsBlanksUpTo !== undefined && longest > keepsBlanksUpTo
+        ? [or([isWithin(keepsBlanksUpTo), predicate("not", endsInBlank)])]
+        : []),
+    ];
+    return guards.length > 0 ? call(ONLY_IF, [and(guards), value], type) : value;
   }
   if (!isExactNumber(type) || !isExactNumber(value.type)) return undefined;
-  const converted = cast(value, type);
+  const number = cast(value, type);
   return holdsEveryValue(type, value.type)
-    ? converted
-    : call(ONLY_IF, [predicate("=", cast(converted, value.type), value), converted], type);
+    ? number
+    : call(ONLY_IF, [predicate("=", cast(number, value.type), value), number], type);
+}
+
+/** The value as the column takes it, guarded so that the system fails rather than rounds, cuts or fills it in. */
+function fitted(value: Column, origin: StoredColumn | undefined, column: LoadedColumn): Expr | undefined {
+  const result = converted(value, origin, column);
+  return result && column.refusesNull && (origin?.nullable ?? true)
+    ? call(ONLY_IF, [predicate("not", predicate("is null", value)), result], result.type)
+    : result;
 }
 
 /** The SELECT of an INSERT … SELECT. */
