@@ -1,69 +1,121 @@
 import { pipeline } from "node:stream/promises";
-import { quoteIdentifier, type SqlType, TYPES } from "@braid/parser";
-import type { StoredColumn } from "@braid/planner";
-import type { Client } from "pg";
+import { quoteIdentifier } from "@braid/parser";
+import pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
-import type { LoadedColumn, Rows, TargetColumn } from "../connector.js";
+import type { LoadedColumn, Rows } from "../connector.js";
+import type { Connection, TextRow } from "../sql/driver.js";
 import { COPY_SIGNATURE, COPY_TRAILER, rowEncoder } from "./encoders.js";
-import { BINARY_TYPES, type CatalogColumn, type PostgresColumn } from "./types.js";
+import { aboutColumn, prove } from "./proof.js";
+import { needsProof } from "./target.js";
+import { constantsOf, countConstants, MONEY_POINT_SQL, textRows, valuesSql } from "./text-rows.js";
+import { BINARY_TYPES, catalogOf } from "./types.js";
 
-function catalogOf(stored: StoredColumn): CatalogColumn {
-  return (stored as PostgresColumn).catalog;
+export { targetColumn } from "./target.js";
+
+const STATEMENT_BYTES = 1 << 20;
+/** A proof cannot run during a COPY, so such rows go in several. */
+const PROVED_COPY_BYTES = 8 << 20;
+
+/** COPY refuses views and row security, skips rules, and is not offered by every foreign table. */
+const FACTS_SQL = `SELECT relkind IN ('r', 'p') AND NOT relhasrules AND NOT row_security_active(oid), ${MONEY_POINT_SQL}
+  FROM pg_class WHERE oid = CAST($1 AS regclass)`;
+
+function hasBinaryForm({ type, stored }: LoadedColumn): boolean {
+  const { base, isArray } = catalogOf(stored);
+  if (base === "numeric") return (type.id === "LIST" ? type.element : type).id !== "VARCHAR";
+  // An enum's binary form is its label.
+  return Object.hasOwn(BINARY_TYPES, base) || (base === "anyenum" && !isArray);
 }
 
-/** Enums, ranges, addresses and the like are sent as text and cast on the server. So are numerics wider than DuckDB's. */
-function isSentAsText(stored: StoredColumn): boolean {
-  const { base, modifier } = catalogOf(stored);
-  const wide = base === "numeric" && (modifier < 0 || (modifier - 4) >> 16 > 38) && stored.type.id !== "HUGEINT";
-  return wide || !Object.hasOwn(BINARY_TYPES, base);
+async function* binaryRows(columns: readonly LoadedColumn[], rows: Rows): AsyncGenerator<Buffer> {
+  const encode = rowEncoder(columns.map(({ type, stored }) => ({ type, base: catalogOf(stored).base })));
+  yield COPY_SIGNATURE;
+  for await (const batch of rows.batches()) yield encode(batch);
+  yield COPY_TRAILER;
 }
 
-export function targetColumn(stored: StoredColumn): TargetColumn {
-  const text: SqlType = catalogOf(stored).isArray ? { id: "LIST", element: TYPES.VARCHAR } : TYPES.VARCHAR;
-  const type = isSentAsText(stored) ? text : stored.type;
-  const rejects = type.id === "VARCHAR" ? (value: string): string => `contains(${value}, chr(0))` : undefined;
-  return { name: stored.name, type, maxLength: stored.maxLength, timePrecision: stored.timePrecision, rejects };
-}
+/** Adds rows to one table, and counts those that the server says it stored. */
+class Load {
+  private readonly into: string;
 
-async function copy(client: Client, table: string, columns: readonly LoadedColumn[], rows: Rows): Promise<number> {
-  const encode = rowEncoder(
-    columns.map(({ type, stored }) => ({ type, base: isSentAsText(stored) ? "text" : catalogOf(stored).base })),
-  );
-  const names = columns.map(({ name }) => quoteIdentifier(name)).join(", ");
-  let count = 0;
-  async function* chunks(): AsyncGenerator<Buffer> {
-    yield COPY_SIGNATURE;
-    for await (const batch of rows.batches()) {
-      count += batch.length;
-      yield encode(batch);
-    }
-    yield COPY_TRAILER;
+  constructor(
+    private readonly client: pg.Client,
+    private readonly table: string,
+    private readonly columns: readonly LoadedColumn[],
+  ) {
+    this.into = `${table} (${columns.map(({ name }) => quoteIdentifier(name)).join(", ")})`;
   }
-  await pipeline(chunks, client.query(copyFrom(`COPY ${table} (${names}) FROM STDIN (FORMAT binary)`)));
-  return count;
+
+  async run(rows: Rows): Promise<number> {
+    const { columns, query } = this;
+    const [[canCopy, moneyPoint] = []] = await query(FACTS_SQL, [this.table]);
+    const pieces = (bytes: number): AsyncIterable<Buffer> => textRows(columns, rows, moneyPoint ?? ".", bytes);
+    if (canCopy === "t" && columns.every(hasBinaryForm)) return this.copy("binary", binaryRows(columns, rows));
+    if (canCopy === "t" && !columns.some(({ stored }) => needsProof(stored)))
+      return this.copy("text", pieces(STATEMENT_BYTES));
+    let count = 0;
+    for await (const lines of pieces(canCopy === "t" ? PROVED_COPY_BYTES : STATEMENT_BYTES)) {
+      const constants = constantsOf(lines);
+      await prove(query, columns, constants);
+      count += await (canCopy === "t" ? this.copy("text", [lines]) : this.insert(constants));
+    }
+    return count;
+  }
+
+  private readonly query = async (text: string, values: string[] = []): Promise<TextRow[]> =>
+    (await this.client.query<(string | null)[]>({ text, values, rowMode: "array" })).rows;
+
+  private async copy(format: string, chunks: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<number> {
+    const stream = this.client.query(copyFrom(`COPY ${this.into} FROM STDIN (FORMAT ${format})`));
+    await pipeline(chunks, stream).catch((error: unknown) => {
+      const context = (error instanceof pg.DatabaseError && error.where) || "";
+      const place = /^COPY .*?, line \d+, column (.*?)(?::\s"|$)/m.exec(context)?.[1];
+      throw aboutColumn(
+        error,
+        this.columns.find(({ name }) => name === place),
+      );
+    });
+    return stream.rowCount;
+  }
+
+  private async insert(rows: readonly string[][]): Promise<number> {
+    const head = `INSERT INTO ${this.into} OVERRIDING SYSTEM VALUE `;
+    const values = valuesSql(rows);
+    try {
+      return (await this.client.query(head + values)).rowCount ?? 0;
+    } catch (error) {
+      // The server points at the constant that it could not read, counting characters from one.
+      const place = error instanceof pg.DatabaseError ? Number(error.position) - 1 - [...head].length : Number.NaN;
+      if (!(place > 0)) throw error;
+      const before = countConstants([...values].slice(0, place).join(""));
+      throw aboutColumn(error, this.columns[before % this.columns.length]);
+    }
+  }
 }
 
-export async function copyIn(
-  client: Client,
+export function copyIn(
+  client: pg.Client,
   table: string,
   columns: readonly LoadedColumn[],
   rows: Rows,
 ): Promise<number> {
-  if (!columns.some(({ stored }) => isSentAsText(stored))) return copy(client, table, columns, rows);
-  const each = (spell: (name: string, stored: StoredColumn) => string): string =>
-    columns
-      .map(({ name, stored }) => (isSentAsText(stored) ? spell(quoteIdentifier(name), stored) : quoteIdentifier(name)))
-      .join(", ");
-  const asText = each((name, stored) => `CAST(NULL AS ${catalogOf(stored).isArray ? "text[]" : "text"}) AS ${name}`);
-  await client.query(`CREATE TEMPORARY TABLE braid_text_rows AS SELECT ${asText} FROM ${table} LIMIT 0`);
-  const count = await copy(client, "pg_temp.braid_text_rows", columns, rows);
-  // An explicit cast to plain "bit" would cut the value to one bit.
-  const converted = each(
-    (name, stored) => `CAST(${name} AS ${catalogOf(stored).declared.replace(/^bit(?! varying)/, "varbit")})`,
+  return new Load(client, table, columns).run(rows);
+}
+
+/** The rows as queries of constants, with their columns' names and types. */
+export async function* inlineRows(
+  connection: Connection,
+  columns: readonly LoadedColumn[],
+  rows: Rows,
+): AsyncGenerator<string> {
+  const [[moneyPoint] = []] = await connection.query(`SELECT ${MONEY_POINT_SQL}`);
+  const typed = columns.map(
+    ({ name, stored }, index) =>
+      `CAST(column${index + 1} AS ${catalogOf(stored).declared}) AS ${quoteIdentifier(name)}`,
   );
-  await client.query(
-    `INSERT INTO ${table} (${each(String)}) OVERRIDING SYSTEM VALUE SELECT ${converted} FROM pg_temp.braid_text_rows`,
-  );
-  await client.query("DROP TABLE pg_temp.braid_text_rows");
-  return count;
+  for await (const lines of textRows(columns, rows, moneyPoint ?? ".", STATEMENT_BYTES)) {
+    const constants = constantsOf(lines);
+    await prove((sql) => connection.query(sql), columns, constants);
+    yield `SELECT ${typed.join(", ")} FROM (${valuesSql(constants)}) AS given`;
+  }
 }

@@ -54,9 +54,10 @@ export function declare({ type, maxLength }: Pick<NewColumn, "type" | "maxLength
 
 export interface CatalogColumn {
   readonly name: string;
-  /** The name of a built-in type, below any domain and array; else empty. */
+  /** The name of a built-in type, below any domain and array; `anyenum` for an enum; else empty. */
   readonly base: string;
   readonly isArray: boolean;
+  /** For money, its decimal places. */
   readonly modifier: number;
   /** The type as `CAST` takes it. */
   readonly declared: string;
@@ -70,12 +71,22 @@ export interface PostgresColumn extends StoredColumn {
   readonly catalog: CatalogColumn;
 }
 
+export function catalogOf(stored: StoredColumn): CatalogColumn {
+  return (stored as PostgresColumn).catalog;
+}
+
+/** Undefined if it is unbounded. */
+export function numericSize(modifier: number): { readonly precision: number; readonly scale: number } | undefined {
+  // The scale takes eleven bits and can be negative.
+  return modifier < 0
+    ? undefined
+    : { precision: (modifier - 4) >> 16, scale: (((modifier - 4) & 0x7ff) ^ 0x400) - 0x400 };
+}
+
 type Mapping = Pick<StoredColumn, "type"> & Partial<StoredColumn>;
 
 function numericMapping(modifier: number): Mapping {
-  const precision = (modifier - 4) >> 16;
-  // The scale takes eleven bits and can be negative.
-  const scale = (((modifier - 4) & 0x7ff) ^ 0x400) - 0x400;
+  const { precision = 0, scale = 0 } = numericSize(modifier) ?? {};
   const digits = Math.max(precision, scale, precision - scale);
   if (modifier >= 0 && digits <= MAX_DECIMAL_PRECISION) {
     // NaN cannot become an integer, so the cast raises an error.
@@ -95,7 +106,7 @@ function numericMapping(modifier: number): Mapping {
   };
 }
 
-function scalarMapping({ base, modifier, collation }: CatalogColumn): Mapping {
+export function scalarMapping({ base, modifier, collation }: CatalogColumn): Mapping {
   const collate = collation === undefined ? "" : ' COLLATE "default"';
   const asText = (c: string): string => `CAST(${c} AS text)${collate}`;
   const maxLength = modifier > 0 ? modifier - 4 : undefined;
@@ -111,6 +122,9 @@ function scalarMapping({ base, modifier, collation }: CatalogColumn): Mapping {
       return { type: TYPES.VARCHAR, maxLength, value: collate ? asText : undefined };
     case "bpchar":
       return { type: TYPES.VARCHAR, maxLength, value: asText };
+    // A cast to text would add a mask of /32.
+    case "inet":
+      return { type: TYPES.VARCHAR, value: (c) => `abbrev(${c})` };
     case "jsonb":
       return { type: TYPES.JSON, fetch: asText };
     default: {
@@ -128,16 +142,17 @@ function arrayMapping(column: CatalogColumn): Mapping {
   const converted = (element.value ?? element.fetch) ? `${TYPE_NAMES[element.type.id] ?? "text"}[]` : undefined;
   return {
     type: { id: "LIST", element: element.type },
-    fetch: converted ? (c) => `CAST(${c} AS ${converted})` : undefined,
+    fetch: converted ? (c) => `CAST(${column.base === "inet" ? `CAST(${c} AS text)` : c} AS ${converted})` : undefined,
   };
 }
 
 export function storedColumn(catalog: CatalogColumn, asText: boolean): PostgresColumn {
-  const mapping = asText
-    ? scalarMapping({ ...catalog, base: "" })
-    : catalog.isArray
-      ? arrayMapping(catalog)
-      : scalarMapping(catalog);
+  const mapping =
+    asText && (catalog.isArray || catalog.base !== "inet")
+      ? scalarMapping({ ...catalog, base: "" })
+      : catalog.isArray
+        ? arrayMapping(catalog)
+        : scalarMapping(catalog);
   const { name, nullable, collation, distinct } = catalog;
   return {
     name,
