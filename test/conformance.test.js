@@ -66,6 +66,12 @@ const QUERIES = {
   windows: [
     "SELECT id, rank() OVER (PARTITION BY c ORDER BY t), sum(d) OVER (ORDER BY k), count(k) OVER (PARTITION BY t), lag(t, 1, 'none') OVER (ORDER BY id), sum(s) OVER (ORDER BY id ROWS 2 PRECEDING) FROM $.many",
   ],
+  "arithmetic on row numbers": [
+    "SELECT id, row_number() OVER (ORDER BY id) - 9, k - rank() OVER (ORDER BY k), -dense_rank() OVER (ORDER BY s), ntile(3) OVER (ORDER BY id) - 2 FROM $.many",
+  ],
+  "NULL beside empty text": [
+    "SELECT id, dense_rank() OVER (ORDER BY c NULLS FIRST), count(*) OVER (PARTITION BY t) FROM $.many",
+  ],
   QUALIFY: ["SELECT id FROM $.many QUALIFY row_number() OVER (PARTITION BY k ORDER BY t DESC, id) = 1"],
   "set operations": [
     "SELECT t FROM $.many UNION SELECT c FROM $.many EXCEPT (SELECT t FROM $.more INTERSECT SELECT t FROM $.few)",
@@ -93,9 +99,13 @@ const PARTLY_LOCAL_ON_TERADATA = [
   "windows",
 ];
 
+/** MySQL has it since 8.0.31. */
+const hasExcept = () => world.my.run("SELECT 1 EXCEPT SELECT 2").then(Boolean, () => false);
+
 describe.each(SYSTEMS)("%s", (system) => {
   test.each(Object.entries(QUERIES))("%s", async (name, [template, ...declining]) => {
     const sql = template.replaceAll("$.", `{${system}}.`);
+    if (system === "my" && name === "set operations" && !(await hasExcept())) declining.push("my");
     const ordered = /ORDER BY [^()]*$|LIMIT/.test(sql);
     for (const [level, options] of Object.entries(PUSHDOWN_SETTINGS)) {
       const { difference, result, expected, rows } = await world.compare(sql, options, { ordered });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { reportMissing } from "./support/servers.js";
-import { databases, teradata } from "./support/world.js";
+import { databases, teradata, underTest } from "./support/world.js";
 import { violations } from "./teradata/restrictions.cjs";
 import { conformance } from "./tpc/conformance.js";
 import { generate } from "./tpc/data.js";
@@ -19,12 +19,16 @@ async function wholeQueries(data, placement) {
   return results.filter(({ isWhole }) => isWhole).length;
 }
 
-test.runIf(tpch).each([...databases(), ...teradata(), "spread"])("TPC-H on %s", async (placement) => {
+test.runIf(tpch).each([...databases(), ...teradata(), ...underTest(["spread"])])("TPC-H on %s", async (placement) => {
   expect(await wholeQueries(tpch, placement)).toBeGreaterThanOrEqual(
     { pg: 22, my: 22, lite: 21, td: 22, spread: 0 }[placement],
   );
 });
 
-test.runIf(tpcds).each(["pg", ...teradata(), "spread"])("TPC-DS on %s", { timeout: 600_000 }, async (placement) => {
-  expect(await wholeQueries(tpcds, placement)).toBeGreaterThanOrEqual({ pg: 90, td: 85, spread: 0 }[placement]);
-});
+test.runIf(tpcds).each(underTest(["pg", ...teradata(), "spread"]))(
+  "TPC-DS on %s",
+  { timeout: 600_000 },
+  async (placement) => {
+    expect(await wholeQueries(tpcds, placement)).toBeGreaterThanOrEqual({ pg: 90, td: 85, spread: 0 }[placement]);
+  },
+);

@@ -69,6 +69,22 @@ function lengthCheck(term: Term): string | undefined {
     : giveUpUnless(`CHAR_LENGTH(${term}) <= ${SORTED_CHARACTERS}`);
 }
 
+/** MySQL sorts computed text that is NULL and that is empty as equals, which also breaks up groups and partitions. */
+function mixesNullAndEmpty(term: Term, { isMariaDb }: Server): boolean {
+  const { neverNull, stored } = term.facts;
+  return !isMariaDb && term.type.id === "VARCHAR" && !neverNull && term.sql !== stored?.raw;
+}
+
+function sortable(term: Term, server: Server): string {
+  const key = mixesNullAndEmpty(term, server) ? `CONCAT('.', ${term})` : term.sql;
+  return lengthCheck(term) ? `CASE WHEN ${lengthCheck(term)} THEN ${key} END` : key;
+}
+
+function groupable(term: Term, server: Server): string[] {
+  const apartFromEmpty = mixesNullAndEmpty(term, server) ? `(${term} IS NULL)` : undefined;
+  return [term.sql, apartFromEmpty, lengthCheck(term)].filter((key) => key !== undefined);
+}
+
 /**
  * Looking up a number that a column cannot hold, MariaDB misses the NULLs that make NOT IN unknown.
  * That goes for the temporary table that it makes of a subquery too, so the values are widened.
@@ -103,6 +119,8 @@ export function mySqlDialect(server: Server): Dialect {
       windowsInSubqueries: true,
       fullJoin: "none",
       groupingSets: false,
+      // MySQL can sort wrongly by a window function that ORDER BY repeats.
+      namesAggregatesFirst: !server.isMariaDb,
       setOperations: server.setOperations,
       correlatedDerivedTables: server.correlatedDerivedTables,
       quantifiedComparisons: true,
@@ -124,10 +142,10 @@ export function mySqlDialect(server: Server): Dialect {
       scaleOf(type) <= MOST_DECIMAL_SCALE &&
       (type.id !== "VARCHAR" || server.runsQueries),
     literal: (constant) => literal(constant, server),
-    sortable: (term) => (lengthCheck(term) ? `CASE WHEN ${lengthCheck(term)} THEN ${term} END` : term.sql),
+    sortable: (term) => sortable(term, server),
     againstSubquery,
     groupingHint,
-    groupable: (term) => [term.sql, lengthCheck(term)].filter((key) => key !== undefined),
+    groupable: (term) => groupable(term, server),
     output: (term) => (isFloat(term.type) ? `(${term} + 0e0)` : term.sql),
     // Bytes would go into a column of another character set as they are.
     stored: (term) => (term.type.id === "VARCHAR" && !server.exactCollation ? asUtf8(term.sql) : term.sql),
