@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
-import { Session } from "@braid/executor";
+import { cancelled, Session } from "@braid/executor";
 import { decodeText } from "@braid/parser";
 import { type Arguments, parseArguments, USAGE, UsageError } from "./arguments.js";
 import { Destination, OutputClosed } from "./destination.js";
@@ -22,14 +22,17 @@ async function readScripts({ scripts }: Arguments): Promise<string[]> {
   return texts;
 }
 
+const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
+
 async function runOnce(session: Session, scripts: string[], { format, output, notice }: Arguments): Promise<number> {
   if (notice) report(`Notice: ${notice}`);
-  const destination = new Destination(output);
+  const controller = new AbortController();
+  const destination = new Destination(output, controller.signal);
   if (destination.isTerminal && BINARY_FORMATS.includes(format))
     throw new UsageError(`${format} is binary. Name a file with -o, or use a pipe.`);
-  const controller = new AbortController();
+  const stop = (): void => controller.abort(cancelled());
   // A second signal finds no handler, and ends the process at once.
-  for (const name of ["SIGINT", "SIGTERM"] as const) process.once(name, () => controller.abort());
+  for (const name of STOP_SIGNALS) process.once(name, stop);
   try {
     await runScript(session, scripts, { format }, destination, controller.signal);
     return EXIT.success;
@@ -38,6 +41,8 @@ async function runOnce(session: Session, scripts: string[], { format, output, no
     if (error instanceof OutputClosed) return EXIT.success;
     reportError(error);
     return controller.signal.aborted ? EXIT.interrupted : EXIT.failure;
+  } finally {
+    for (const name of STOP_SIGNALS) process.off(name, stop);
   }
 }
 
@@ -72,7 +77,10 @@ async function run(args: Arguments): Promise<number> {
 /** Runs the command line, and returns its exit code. */
 export async function main(argv: readonly string[]): Promise<number> {
   try {
-    return await run(parseArguments(argv));
+    const code = await run(parseArguments(argv));
+    // Output that nobody takes would keep the process alive.
+    if (code === EXIT.interrupted && process.stdout.writableLength > 0) process.exit(code);
+    return code;
   } catch (error) {
     reportError(error);
     if (error instanceof UsageError) report("Run braid --help for the options.");

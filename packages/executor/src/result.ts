@@ -78,7 +78,7 @@ export class QueryResult implements Result {
   async asSource(run: StatementRun): Promise<RowSource> {
     const { increments, run: reading } = this.#outcome ?? {};
     if (this.#fields.length === 0) throw new BraidError("INVALID_PARAMETER", "This result has no columns to write.");
-
+    reading?.unread.stop();
     const about = { systems: [...(reading?.systems ?? [])], increments: this.#rest && increments };
     const rows = QueryRows.streamed(this.#fields, this.#batches("write"), run);
     // Only after the last batch is it known where the mark goes.

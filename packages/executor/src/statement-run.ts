@@ -9,6 +9,7 @@ import { dropLoadedSql, Loader } from "./duckdb/loader.js";
 import { QueryRows } from "./query/rows.js";
 import { ConnectionBudget } from "./reading/connection-budget.js";
 import type { SessionState } from "./session-state.js";
+import { UnreadWatch } from "./unread-watch.js";
 
 /** What one call of `executeBatch` gives to each of its statements. */
 export interface Call {
@@ -35,6 +36,7 @@ export class StatementRun {
   readonly signal: AbortSignal;
   /** Set by an EXPLAIN that runs nothing, which takes a catalog's word for a dataset's columns. */
   plansOnly = false;
+  readonly unread = new UnreadWatch((seconds) => this.letGo(seconds));
   private readonly loaded = new Set<string>();
   private readonly endings: (() => unknown)[] = [];
   private readonly controller = new AbortController();
@@ -130,6 +132,7 @@ export class StatementRun {
 
   /** The shortest timeout among the session and the datasets that the statement touches wins. */
   limitTime(options: Options): void {
+    this.unread.limit(options);
     const seconds = options.get("queryTimeout");
     if (seconds === 0) return;
     const timeOut = (): void =>
@@ -166,11 +169,19 @@ export class StatementRun {
     return this.ending;
   }
 
+  /** With no task left, every source has been read, and the rows can wait for as long as they like. */
+  private letGo(seconds: number): void {
+    if (this.tasks.size === 0) return;
+    const message = `The result went unread for its unreadResultTimeout of ${seconds} s, so its query was stopped to free the source's locks. Run it again, or raise that option.`;
+    this.abort(new BraidError("TIMEOUT", message));
+  }
+
   private async cleanUp(): Promise<void> {
     this.elapsedMs = performance.now() - this.startedAt;
     this.controller.abort(cancelled());
     this.call.signal?.removeEventListener("abort", this.onAbort);
     for (const timer of this.timers) clearTimeout(timer);
+    this.unread.stop();
     while (this.tasks.size > 0) await Promise.allSettled(this.tasks);
     for (const action of this.endings) action();
     await this.connection?.close();

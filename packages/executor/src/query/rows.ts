@@ -25,7 +25,7 @@ export class QueryRows implements Rows {
   }
 
   static streamed(fields: readonly Field[], batches: AsyncIterable<Batch>, run: StatementRun): QueryRows {
-    return new QueryRows(fields, { batches }, run);
+    return new QueryRows(fields, { batches: run.unread.watching(batches) }, run);
   }
 
   converted(conversions: readonly string[]): Rows {
