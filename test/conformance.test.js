@@ -72,6 +72,8 @@ const QUERIES = {
   "NULL beside empty text": [
     "SELECT id, dense_rank() OVER (ORDER BY c NULLS FIRST), count(*) OVER (PARTITION BY t) FROM $.many",
   ],
+  "an order by a window": ["SELECT lead(d) OVER (ORDER BY b, id) FROM $.many ORDER BY 1 LIMIT 5"],
+  "zero of either sign": ["SELECT count(*) FROM (SELECT DISTINCT f * 0 FROM $.many UNION SELECT f * 0 FROM $.more)"],
   QUALIFY: ["SELECT id FROM $.many QUALIFY row_number() OVER (PARTITION BY k ORDER BY t DESC, id) = 1"],
   "set operations": [
     "SELECT t FROM $.many UNION SELECT c FROM $.many EXCEPT (SELECT t FROM $.more INTERSECT SELECT t FROM $.few)",

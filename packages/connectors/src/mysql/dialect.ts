@@ -80,9 +80,14 @@ function sortable(term: Term, server: Server): string {
   return lengthCheck(term) ? `CASE WHEN ${lengthCheck(term)} THEN ${key} END` : key;
 }
 
+/** MySQL's hash tables keep 0 and -0 apart. Adding zero makes them one. */
+function hashable(term: Term, { isMariaDb }: Server): string {
+  return !isMariaDb && isFloat(term.type) ? `(${term} + 0e0)` : term.sql;
+}
+
 function groupable(term: Term, server: Server): string[] {
   const apartFromEmpty = mixesNullAndEmpty(term, server) ? `(${term} IS NULL)` : undefined;
-  return [term.sql, apartFromEmpty, lengthCheck(term)].filter((key) => key !== undefined);
+  return [hashable(term, server), apartFromEmpty, lengthCheck(term)].filter((key) => key !== undefined);
 }
 
 /**
@@ -146,6 +151,7 @@ export function mySqlDialect(server: Server): Dialect {
     againstSubquery,
     groupingHint,
     groupable: (term) => groupable(term, server),
+    setColumn: (_, distinct) => ({ into: (term) => (distinct ? hashable(term, server) : term.sql), outOf: String }),
     output: (term) => (isFloat(term.type) ? `(${term} + 0e0)` : term.sql),
     // Bytes would go into a column of another character set as they are.
     stored: (term) => (term.type.id === "VARCHAR" && !server.exactCollation ? asUtf8(term.sql) : term.sql),
