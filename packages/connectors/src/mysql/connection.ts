@@ -1,73 +1,66 @@
-import type { Socket } from "node:net";
 import type { Dialect } from "@braid/planner";
-import mysql from "mysql2";
+import type mysql from "mysql2";
 import type { LoadedColumn, Rows, WriteRequest } from "../connector.js";
 import type { Connection, ConnectRequest, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
+import type { Address } from "./address.js";
 import { mySqlDialect } from "./dialect.js";
+import { isTooBigSelect } from "./errors.js";
 import { insertStatements } from "./insert.js";
-import { LARGEST_PACKET, ResultSetReader } from "./result-set.js";
+import { type Client, logOff, logOn } from "./logon.js";
+import { LARGEST_PACKET, ResultSetReader, ServerError } from "./result-set.js";
 import { NATIVE_SETUP, type Server, serverOf, sessionSetup } from "./server.js";
 
 const QUERY_COMMAND = Buffer.from([3]);
 const KILL_TIMEOUT_MS = 2000;
-
-/** What `mysql2` has but does not declare. Every byte from the server goes to `packetParser`. */
-interface Internals {
-  readonly stream: Socket;
-  packetParser: { execute(chunk: Buffer): void };
-  write(bytes: Buffer): void;
-}
-
-function connect(config: mysql.ConnectionOptions): Promise<mysql.Connection> {
-  return new Promise((resolve, reject) => {
-    const client = mysql.createConnection(config);
-    client.on("error", reject).connect((error) => (error ? reject(error) : resolve(client)));
-  });
-}
+/** Tells apart the servers behind one address, each of which numbers its own sessions. */
+const IDENTITY = "CONCAT(@@hostname, ':', @@port)";
 
 export class MySqlConnection implements Connection {
   isAlive = true;
   server!: Server;
   dialect!: Dialect;
+  private identity: string | null | undefined;
   private running = 0;
-  private failStream: ((error: Error) => void) | undefined;
+  private onlyReads = false;
+  /** Fails what is waiting for the server. */
+  private readonly waiting = new Set<(error: Error) => void>();
 
   private constructor(
-    private readonly client: mysql.Connection,
-    private readonly config: mysql.ConnectionOptions,
+    readonly client: Client,
+    readonly address: Address,
     private readonly system: string,
   ) {
-    const lose = (error?: Error): void => {
-      this.isAlive = false;
-      this.failStream?.(error ?? new Error("the connection was closed"));
-    };
-    client.on("error", lose).on("end", lose);
+    client.on("error", (error) => this.lose(error)).on("end", () => this.lose());
+    // Once there is TLS the driver does not listen for this itself.
+    client.stream.on("end", () => this.lose()).on("close", () => this.lose());
   }
 
-  static async open(
-    config: mysql.ConnectionOptions,
-    { sessionInit, native }: ConnectRequest,
+  static open(
+    address: Address,
+    { sessionInit, native, signal }: ConnectRequest,
     system: string,
   ): Promise<MySqlConnection> {
-    const opened = new MySqlConnection(await connect(config), config, system);
-    try {
-      opened.server = serverOf((await opened.query("SELECT VERSION()"))[0]?.[0] ?? "");
+    return logOn(address, signal, async (client) => {
+      const opened = new MySqlConnection(client, address, system);
+      const [[version, identity] = []] = await opened.query(`SELECT VERSION(), ${IDENTITY}`);
+      opened.server = serverOf(version ?? "");
       opened.dialect = mySqlDialect(opened.server);
+      opened.identity = identity;
       if (sessionInit) await opened.execute(sessionInit);
       await opened.execute(native ? NATIVE_SETUP : sessionSetup(opened.server));
       return opened;
+    });
+  }
+
+  async query(sql: string): Promise<TextRow[]> {
+    try {
+      return await this.send<TextRow[]>(sql);
     } catch (error) {
-      opened.client.destroy();
-      throw error;
+      // `max_join_size` is meant for users' tables, but the catalog's views trip it too.
+      if (!isTooBigSelect(error) || !sql.includes("information_schema.")) throw error;
+      await this.send("SET sql_big_selects = 1");
+      return this.send<TextRow[]>(sql).finally(() => this.send("SET sql_big_selects = 0"));
     }
-  }
-
-  private get internals(): Internals {
-    return this.client as unknown as Internals;
-  }
-
-  query(sql: string): Promise<TextRow[]> {
-    return this.send<TextRow[]>(sql);
   }
 
   async execute(sql: string): Promise<number> {
@@ -86,7 +79,7 @@ export class MySqlConnection implements Connection {
 
   /** The columns of a query, without running it. */
   fieldsOf(sql: string): Promise<mysql.FieldPacket[]> {
-    return new Promise((resolve, reject) => {
+    return this.answer((resolve, reject) => {
       this.client.prepare(sql, (error, statement) => {
         if (error) return reject(error);
         this.client.unprepare(sql);
@@ -100,17 +93,30 @@ export class MySqlConnection implements Connection {
     await this.send("START TRANSACTION");
   }
 
+  /** Starts a transaction that only reads, and sees the data as it is now. */
+  async beginSnapshot(): Promise<void> {
+    this.onlyReads = true;
+    await this.send("START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY");
+  }
+
   async end(how: string): Promise<void> {
-    await this.send(how);
+    const { onlyReads } = this;
+    this.onlyReads = false;
+    // The server may drop a session as idle once it has sent its rows, which are good all the same.
+    await this.send(how).catch((error: unknown) => (onlyReads ? this.close() : Promise.reject(error)));
   }
 
   async stream(request: StreamRequest): Promise<void> {
-    const { internals } = this;
-    const { packetParser, stream } = internals;
+    const { client } = this;
+    const { packetParser, stream } = client;
     const reader = new ResultSetReader(request, this.system);
+    // Work that failed on this side counts as still running, since the server has not heard of it.
     this.running++;
-    await new Promise<void>((resolve, reject) => {
-      this.failStream = reject;
+    const finish = (): void => {
+      client.packetParser = packetParser;
+      this.running--;
+    };
+    await this.answer<void>((resolve, reject) => {
       const execute = (chunk: Buffer): void => {
         try {
           request.onBytes(chunk.length);
@@ -120,15 +126,15 @@ export class MySqlConnection implements Connection {
           waiting?.then(() => stream.resume(), reject);
           if (reader.isDone) resolve();
         } catch (error) {
-          internals.packetParser = { execute: () => undefined };
+          if (error instanceof ServerError) finish();
+          else client.packetParser = { execute: () => undefined };
           reject(error);
         }
       };
-      internals.packetParser = { execute };
+      client.packetParser = { execute };
       this.writeCommand(Buffer.concat([QUERY_COMMAND, Buffer.from(request.sql)]));
     });
-    internals.packetParser = packetParser;
-    this.running--;
+    finish();
     await reader.rows.finish();
   }
 
@@ -158,35 +164,50 @@ export class MySqlConnection implements Connection {
   }
 
   setIdle(idle: boolean): void {
-    if (idle) this.internals.stream.unref();
-    else this.internals.stream.ref();
+    if (idle) this.client.stream.unref();
+    else this.client.stream.ref();
   }
 
   async close(): Promise<void> {
-    const { isAlive } = this;
-    this.isAlive = false;
-    this.setIdle(false);
-    if (isAlive && this.running === 0) return new Promise((resolve) => this.client.end(() => resolve()));
-    this.failStream?.(new Error("the connection was closed"));
+    const { isAlive, running, client } = this;
+    this.lose();
+    if (isAlive && running === 0) return logOff(client);
+    client.destroy();
+    client.stream.destroy();
     if (isAlive) await this.kill().catch(() => undefined);
-    this.client.destroy();
-    this.internals.stream.destroy();
   }
 
-  private async send<Result>(sql: string, fields?: mysql.FieldPacket[]): Promise<Result> {
+  private lose(error = new Error("the connection was closed")): void {
+    this.isAlive = false;
+    for (const fail of this.waiting) fail(error);
+  }
+
+  /** Settles as `ask` decides, or when the connection is lost. */
+  private async answer<T>(ask: (resolve: (value: T) => void, reject: (error: unknown) => void) => void): Promise<T> {
+    if (!this.isAlive) throw new Error("the connection was closed");
+    let fail: (error: Error) => void = () => undefined;
     this.running++;
     try {
-      return await new Promise<Result>((resolve, reject) => {
-        const options = { sql, rowsAsArray: true, typeCast: (field: mysql.TypeCastField) => field.string("utf8") };
-        this.client.query(options, (error, result, described) => {
-          fields?.push(...(described ?? []));
-          if (error?.fatal) this.isAlive = false;
-          return error ? reject(error) : resolve(result as Result);
-        });
+      return await new Promise<T>((resolve, reject) => {
+        fail = reject;
+        this.waiting.add(fail);
+        ask(resolve, reject);
       });
     } finally {
+      this.waiting.delete(fail);
       this.running--;
     }
+  }
+
+  private send<Result>(sql: string, fields?: mysql.FieldPacket[]): Promise<Result> {
+    return this.answer((resolve, reject) => {
+      const options = { sql, rowsAsArray: true, typeCast: (field: mysql.TypeCastField) => field.string("utf8") };
+      this.client.query(options, (error, result, described) => {
+        fields?.push(...(described ?? []));
+        if (error?.fatal) this.isAlive = false;
+        return error ? reject(error) : resolve(result as Result);
+      });
+    });
   }
 
   private writeCommand(payload: Buffer): void {
@@ -194,16 +215,17 @@ export class MySqlConnection implements Connection {
       const piece = payload.subarray(start, start + LARGEST_PACKET);
       const header = Buffer.alloc(4);
       header.writeUInt32LE(piece.length + (sequence % 256) * 2 ** 24);
-      this.internals.write(Buffer.concat([header, piece]));
+      this.client.write(Buffer.concat([header, piece]));
     }
   }
 
   /** The server notices a closed socket only when it next writes to it, so another session ends this one. */
-  private async kill(): Promise<void> {
-    const killer = await connect({ ...this.config, connectTimeout: KILL_TIMEOUT_MS });
-    await new Promise((resolve) =>
-      killer.query({ sql: `KILL ${this.client.threadId}`, timeout: KILL_TIMEOUT_MS }, resolve),
-    );
-    await new Promise((resolve) => killer.end(resolve));
+  private kill(): Promise<void> {
+    return logOn(this.address, AbortSignal.timeout(KILL_TIMEOUT_MS), async (client) => {
+      const killer = new MySqlConnection(client, this.address, this.system);
+      const [[identity] = []] = await killer.query(`SELECT ${IDENTITY}`);
+      if (identity === this.identity) await killer.execute(`KILL ${this.client.threadId}`).catch(() => undefined);
+      await killer.close();
+    });
   }
 }

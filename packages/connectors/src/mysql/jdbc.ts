@@ -1,29 +1,40 @@
 import { quoteString } from "@braid/parser";
-import type { ConnectionOptions } from "mysql2";
-import type { Logon } from "../connector.js";
+import type { SystemSettings } from "../connector.js";
 import type { Jdbc } from "../sql/driver.js";
 import type { MySqlConnection } from "./connection.js";
+import { offersTls, PROGRAM_NAME } from "./logon.js";
 import { sessionSetup } from "./server.js";
 
-function sslModeOf({ ssl }: ConnectionOptions): string {
-  if (typeof ssl !== "object") return "disable";
-  return ssl.verifyIdentity ? "verify-full" : ssl.rejectUnauthorized ? "verify-ca" : "trust";
+const SSL_MODES = { DISABLED: "disable", REQUIRED: "trust", VERIFY_CA: "verify-ca", VERIFY_IDENTITY: "verify-full" };
+
+/** The driver cannot prefer TLS, so it is told what Braid's own connection found. */
+function sslModeOf({ address, client }: MySqlConnection): string {
+  const { mode } = address.tls;
+  return SSL_MODES[mode === "PREFERRED" ? (offersTls(client) ? "REQUIRED" : "DISABLED") : mode];
 }
 
-export function mySqlJdbc(url: URL, configFor: (logon: Logon) => ConnectionOptions, claims: Jdbc["claims"]): Jdbc {
+export function mySqlJdbc(claims: Jdbc["claims"], { system, notify }: SystemSettings): Jdbc {
   return {
     driverClass: "org.mariadb.jdbc.Driver",
     artifact: "org.mariadb.jdbc:mariadb-java-client",
-    options: ({ logon, sessionInit }, connection) => {
-      const config = configFor(logon);
+    options: ({ sessionInit }, given) => {
+      const connection = given as MySqlConnection;
+      const { url, host, port, user, password, tls, publicKey, asksForPublicKey } = connection.address;
+      if (tls.options.cert || tls.options.crl || tls.options.ciphers || tls.options.minVersion)
+        notify(`Spark's executors reach ${system} without the sslCert, sslCrl, sslCipher and tlsVersion of its URL.`);
       return {
         // Spark quotes names rightly only for this scheme.
-        url: `jdbc:mysql://${url.host || "localhost"}${url.pathname || "/"}?permitMysqlScheme`,
-        user: config.user,
-        password: config.password,
-        sslMode: sslModeOf(config),
+        url: `jdbc:mysql://${host.includes(":") ? `[${host}]` : host}:${port}${url.pathname || "/"}?permitMysqlScheme`,
+        user,
+        password,
+        sslMode: sslModeOf(connection),
+        // The executors do not have this machine's files, so they get the contents.
+        serverSslCert: tls.options.ca,
+        serverRsaPublicKeyFile: publicKey,
+        allowPublicKeyRetrieval: String(asksForPublicKey),
+        connectionAttributes: `program_name:${PROGRAM_NAME}`,
         allowLocalInfile: "false",
-        initSql: [sessionInit, sessionSetup((connection as MySqlConnection).server)].filter(Boolean).join(";"),
+        initSql: [sessionInit, sessionSetup(connection.server)].filter(Boolean).join(";"),
       };
     },
     asText: (column, { id }) => {

@@ -41,22 +41,35 @@ const SORTED_BYTES = 16_384;
 export const SORTED_CHARACTERS = 4000;
 
 /** All that the reader needs of a session that runs a user's own SQL. */
-export const NATIVE_SETUP = "SET NAMES utf8mb4, time_zone = '+00:00'";
+export const NATIVE_SETUP = "SET NAMES utf8mb4, time_zone = '+00:00', autocommit = 1";
 
-export function sessionSetup({ isMariaDb, exactCollation }: Server): string {
+function workarounds({ isMariaDb, exactCollation, runsQueries }: Server): string[] {
+  // The subquery cache looks its arguments up under their columns' own collations, so 'a' would answer for 'A'.
+  if (isMariaDb) return ["optimizer_switch = 'subquery_cache=off'"];
+  if (!runsQueries) return [];
+  return [
+    // Otherwise a table's size is the one that it had when anyone first asked, up to a day ago.
+    "information_schema_stats_expiry = 0",
+    // In the first releases of MySQL 8, the usual engine can fail on a CTE that is read twice.
+    ...(exactCollation ? [] : ["internal_tmp_mem_storage_engine = MEMORY"]),
+  ];
+}
+
+export function sessionSetup(server: Server): string {
   const settings = [
-    `NAMES utf8mb4 COLLATE ${exactCollation ?? "utf8mb4_bin"}`,
+    `NAMES utf8mb4 COLLATE ${server.exactCollation ?? "utf8mb4_bin"}`,
     "time_zone = '+00:00'",
     "sql_mode = 'NO_BACKSLASH_ESCAPES,STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION'",
     "autocommit = 1",
     "sql_auto_is_null = 0",
+    // It guards against slips at the keyboard, and would refuse an overwrite that was asked for.
+    "sql_safe_updates = 0",
     "sql_select_limit = 18446744073709551615",
     `max_sort_length = ${SORTED_BYTES}`,
     "sort_buffer_size = CAST(GREATEST(@@sort_buffer_size, 4194304) AS UNSIGNED)",
-    // A slow reader holds the server back for as long as it likes.
+    // Braid has a limit of its own on how long a slow reader holds the server back.
     "net_write_timeout = 86400",
-    // The subquery cache looks its arguments up under their columns' own collations, so 'a' would answer for 'A'.
-    ...(isMariaDb ? ["optimizer_switch = 'subquery_cache=off'"] : []),
+    ...workarounds(server),
   ];
   return `SET ${settings.join(", ")}`;
 }
