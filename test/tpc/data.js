@@ -96,9 +96,11 @@ export async function load(world, data, systemsOf) {
       for (const [index, key] of indexes.entries())
         await world[system].run(`CREATE INDEX ${table}_${index} ON ${table} (${key})`);
       await world[system].run(
-        { pg: `VACUUM ANALYZE ${table}`, my: `ANALYZE TABLE ${table} /*M! PERSISTENT FOR ALL */`, lite: `ANALYZE ${table}` }[
-          system
-        ],
+        {
+          pg: `VACUUM ANALYZE ${table}`,
+          my: `ANALYZE TABLE ${table} /*M! PERSISTENT FOR ALL */`,
+          lite: `ANALYZE ${table}`,
+        }[system],
       );
     }
   }

@@ -71,6 +71,11 @@ const READING = {
     "Types to read columns as, such as `amount DOUBLE, code VARCHAR`. They are fetched as text and cast in DuckDB.",
   ),
   queryTimeout: option(seconds, 0, "Seconds after which a statement is cancelled, on the servers too. 0 means never."),
+  unreadResultTimeout: option(
+    seconds,
+    300,
+    "Seconds for which a result that is still coming from a source may go unread. Then its query is stopped, which frees the source's locks, and reading on fails. 0 means never.",
+  ),
 };
 
 const PUSHDOWN = {

@@ -22,7 +22,11 @@ export class Destination {
     | { readonly draft: string; readonly real: string; readonly mode: number | undefined }
     | undefined;
 
-  constructor(private readonly path: string | undefined) {
+  constructor(
+    private readonly path: string | undefined,
+    /** Ends the wait for a reader that takes nothing. */
+    private readonly signal?: AbortSignal,
+  ) {
     if (path === undefined) return;
     const old = existsSync(path) ? statSync(path) : undefined;
     // A device or a pipe is written directly, since it cannot be replaced.
@@ -42,7 +46,8 @@ export class Destination {
   async write(data: Uint8Array | string): Promise<void> {
     this.beforeWrite?.();
     this.stream ??= this.open();
-    if (!this.failure && !this.stream.write(data)) await once(this.stream, "drain").catch(() => undefined);
+    if (!this.failure && !this.stream.write(data))
+      await once(this.stream, "drain", { signal: this.signal }).catch(() => this.signal?.throwIfAborted());
     this.check();
   }
 

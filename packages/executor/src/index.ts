@@ -9,4 +9,5 @@ export { counted, printable } from "./display/words.js";
 export { connect } from "./library.js";
 export { DISPLAY, type QueryResult } from "./result.js";
 export { type Outcome, type RunOptions, Session } from "./session.js";
+export { cancelled } from "./statement-run.js";
 export { writeParquetFile } from "./writing/parquet-file.js";

@@ -121,7 +121,9 @@ export class Session {
     const run = new StatementRun(this.state, engine, call);
     try {
       run.signal.throwIfAborted();
-      return { ...(await run.track(task(run))), run, isLast: true, isLastResult: true };
+      const effect = await run.track(task(run));
+      if (effect.rows) run.unread.start();
+      return { ...effect, run, isLast: true, isLastResult: true };
     } catch (error) {
       await run.end();
       throw error instanceof RangeError && /call stack/.test(error.message) ? tooDeep() : error;
