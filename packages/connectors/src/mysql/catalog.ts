@@ -15,10 +15,11 @@ function where({ database, table }: TableName): string {
   return `WHERE table_schema = ${quoteString(database)} AND table_name = ${quoteString(table)}`;
 }
 
-const COLUMN_FACTS = "ordinal_position column_name column_type collation_name is_nullable column_key column_comment"
-  .split(" ")
-  .map((name) => `CAST(${name} AS BINARY)`)
-  .join(", ");
+const COLUMN_FACTS =
+  "ordinal_position column_name column_type collation_name is_nullable column_key column_comment extra"
+    .split(" ")
+    .map((name) => `CAST(${name} AS BINARY)`)
+    .join(", ");
 
 export function signaturesSql(names: readonly TableName[]): string {
   const signatures = names.map(
@@ -30,11 +31,14 @@ export function signaturesSql(names: readonly TableName[]): string {
   return `SELECT ${signatures.join(", ")}`;
 }
 
+/** MySQL adds this key by itself to a table that has none. It is no part of the table as its maker sees it. */
+const IS_GENERATED_KEY = "column_name = 'my_row_id' AND LOWER(extra) LIKE '%auto_increment%invisible%'";
+
 async function findTable(connection: Connection, name: TableName): Promise<TextRow | undefined> {
   const facts = (each: TableName): Promise<TextRow[]> =>
     connection.query(
       `SELECT table_schema, table_name, table_rows, data_length,
-      (SELECT e.engine FROM information_schema.engines e WHERE e.engine = t.engine AND e.transactions <> 'YES')
+      (SELECT e.engine FROM information_schema.engines e WHERE e.engine = t.engine AND e.transactions <> 'YES'), table_type
       FROM information_schema.tables t ${where(each)}`,
     );
   const exact = (await facts(name)).find(([database, table]) => database === name.database && table === name.table);
@@ -52,22 +56,25 @@ export async function describe(
   request: CatalogRequest,
 ): Promise<CatalogTable | undefined> {
   const { server } = connection as MySqlConnection;
-  const [database, table, count, bytes, engine] = (await findTable(connection, wanted)) ?? [];
+  const [database, table, count, bytes, engine, kind] = (await findTable(connection, wanted)) ?? [];
   if (!database || !table) return undefined;
   const name = { database, table };
   const rows = numberOrUndefined(count);
   const indexed = await connection.query(`SELECT column_name, index_name, seq_in_index, cardinality
     FROM information_schema.statistics ${where(name)} ORDER BY seq_in_index`);
-  const primaryKey = indexed.filter(([, index]) => index === "PRIMARY").map(([column]) => column ?? "");
   const described =
     await connection.query(`SELECT column_name, data_type, column_type, numeric_precision, numeric_scale,
-      character_maximum_length, datetime_precision, collation_name, is_nullable, column_comment
-    FROM information_schema.columns ${where(name)} ORDER BY ordinal_position`);
+      character_maximum_length, datetime_precision, collation_name, is_nullable, column_comment, extra
+    FROM information_schema.columns ${where(name)} AND NOT (${IS_GENERATED_KEY}) ORDER BY ordinal_position`);
+  const primaryKey = indexed
+    .filter(([column, index]) => index === "PRIMARY" && described.some(([each]) => each === column))
+    .map(([column]) => column ?? "");
   const columns = described.map(
-    ([column, dataType, columnType, precision, scale, length, timePrecision, collation, nullable, comment]) => {
+    ([column, dataType, columnType, precision, scale, length, timePrecision, collation, nullable, comment, extra]) => {
       const catalog = {
         name: column ?? "",
         dataType: dataType?.toLowerCase() ?? "",
+        columnType: columnType ?? "",
         unsigned: / unsigned/i.test(columnType ?? ""),
         precision: Number(precision),
         scale: Number(scale ?? -1),
@@ -76,6 +83,7 @@ export async function describe(
         collation: collation ?? undefined,
         nullable: nullable === "YES",
         comment: comment ?? "",
+        mayCount: /auto_increment/i.test(extra ?? "") || (kind === "VIEW" && /int$|float|double/i.test(dataType ?? "")),
       };
       const cardinality = indexed.find(([each, , position]) => each === column && position === "1")?.[3];
       const distinct =
@@ -101,6 +109,7 @@ const DATA_TYPES: Readonly<Record<number, string>> = {
 };
 const UNSIGNED_FLAG = 32;
 const BINARY_CHARACTER_SET = 63;
+const FLOATING_DECIMALS = 31;
 
 export async function describeQuery(
   connection: Connection,
@@ -113,11 +122,13 @@ export async function describeQuery(
     const facts = {
       name,
       dataType,
+      columnType: dataType,
       unsigned: (Number(flags) & UNSIGNED_FLAG) !== 0,
       precision: 65,
-      scale: decimals,
+      scale: dataType === "double" && decimals >= FLOATING_DECIMALS ? -1 : decimals,
       nullable: true,
       comment: "",
+      mayCount: false,
     };
     return storedColumn(
       { ...facts, maxLength: undefined, timePrecision: undefined, collation: undefined },

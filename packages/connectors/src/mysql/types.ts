@@ -1,7 +1,6 @@
 import { decimalType, MAX_DECIMAL_PRECISION, type SqlType, scalarType, TYPES, type TypeId } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { NewColumn, TargetColumn } from "../connector.js";
-import { outsideFourDigitYears } from "../sql/dates.js";
+import type { NewColumn } from "../connector.js";
 import { withinRange } from "../sql/numbers.js";
 import { exactText } from "./exact-text.js";
 import type { Server } from "./server.js";
@@ -11,6 +10,10 @@ const TYPE_COMMENT = "braid:";
 export const MOST_DECIMAL_SCALE = 30;
 const LONGEST_VARCHAR = 4000;
 const ROW_CHARACTERS = 14_000;
+const PAGE_ROW_BYTES = 7000;
+/** InnoDB can move a column out of its row's page only if it may hold more than 255 bytes. */
+const SHORTEST_OFF_PAGE = 64;
+const OFF_PAGE_BYTES = 41;
 
 const INTEGER_TYPES: Readonly<Record<string, readonly [SqlType, SqlType]>> = {
   tinyint: [TYPES.TINYINT, TYPES.UTINYINT],
@@ -38,25 +41,34 @@ const STAND_INS: Partial<Record<TypeId, string>> = {
   ...{ UUID: `char(36) ${TEXT}`, INTERVAL: `varchar(80) ${TEXT}`, JSON: `longtext ${TEXT}` },
 };
 
-/** `all` are the table's columns, whose VARCHARs must fit one row of 64 KB between them. */
+/** The length to declare for a VARCHAR, if any. Together they must fit a row of 64 KB and half of an InnoDB page. */
+function varcharLength(maxLength: number, all: readonly NewColumn[]): number | undefined {
+  const lengths = all.map(({ maxLength: each = 0 }) => (each <= LONGEST_VARCHAR ? each : 0));
+  const total = (sizes: readonly number[]): number => sizes.reduce((sum, size) => sum + size, 0);
+  const inPage = lengths.map((each) => (each > 0 && each < SHORTEST_OFF_PAGE ? 4 * each + 1 : OFF_PAGE_BYTES));
+  const widened = (length: number): number =>
+    total(inPage) > PAGE_ROW_BYTES && 4 * length > OFF_PAGE_BYTES ? Math.max(length, SHORTEST_OFF_PAGE) : length;
+  const longest = total(lengths.map(widened)) > ROW_CHARACTERS ? ROW_CHARACTERS / all.length : LONGEST_VARCHAR;
+  return widened(maxLength) <= longest ? widened(maxLength) : undefined;
+}
+
+/** `all` are the table's columns. */
 export function declare(
   { type, maxLength }: Pick<NewColumn, "type" | "maxLength">,
   all: readonly NewColumn[] = [],
 ): string {
-  const declared = all.reduce(
-    (sum, column) => sum + ((column.maxLength ?? 0) <= LONGEST_VARCHAR ? (column.maxLength ?? 0) : 0),
-    0,
-  );
-  const longest = declared > ROW_CHARACTERS ? ROW_CHARACTERS / all.length : LONGEST_VARCHAR;
   if (type.id === "DECIMAL") return `decimal(${type.precision},${type.scale})`;
   const id = type.id === "LIST" || type.id === "STRUCT" || type.id === "MAP" ? "JSON" : type.id;
   if (STAND_INS[id]) return `${STAND_INS[id]} COMMENT '${TYPE_COMMENT}${id}'`;
-  return DECLARED[id] ?? `${maxLength && maxLength <= longest ? `varchar(${maxLength})` : "longtext"} ${TEXT}`;
+  const length = maxLength && varcharLength(maxLength, all);
+  return DECLARED[id] ?? `${length ? `varchar(${length})` : "longtext"} ${TEXT}`;
 }
 
 export interface CatalogColumn {
   readonly name: string;
   readonly dataType: string;
+  /** The type in full, with its modifiers and members. */
+  readonly columnType: string;
   readonly unsigned: boolean;
   readonly precision: number;
   readonly scale: number;
@@ -65,6 +77,16 @@ export interface CatalogColumn {
   readonly collation: string | undefined;
   readonly nullable: boolean;
   readonly comment: string;
+  /** It is AUTO_INCREMENT, or in a view, which does not say. */
+  readonly mayCount: boolean;
+}
+
+interface MySqlColumn extends StoredColumn {
+  readonly catalog: CatalogColumn;
+}
+
+export function catalogOf(stored: StoredColumn): CatalogColumn {
+  return (stored as MySqlColumn).catalog;
 }
 
 type Mapping = Pick<StoredColumn, "type"> & Partial<StoredColumn>;
@@ -97,9 +119,18 @@ function decimalMapping({ precision, scale }: CatalogColumn, intended: SqlType |
   return { type, check: checkThat((c) => `${withinRange(c, type)} AND ${c} = ROUND(${c}, 18)`) };
 }
 
-function dateMapping(type: SqlType, { timePrecision }: CatalogColumn): Mapping {
+/** LAST_DAY has no answer for a day that does not exist. */
+function lastDay(date: string): string {
+  const isLeap = `YEAR(${date}) % 4 = 0 AND (YEAR(${date}) % 100 <> 0 OR YEAR(${date}) % 400 = 0)`;
+  return `CASE WHEN MONTH(${date}) = 2 THEN 28 + (${isLeap}) ELSE 31 - (MONTH(${date}) IN (4, 6, 9, 11)) END`;
+}
+
+function dateMapping(type: SqlType, { timePrecision, dataType }: CatalogColumn): Mapping {
   const value = (c: string): string => `CASE WHEN YEAR(${c}) * MONTH(${c}) * DAYOFMONTH(${c}) > 0 THEN ${c} END`;
-  return { type, timePrecision, nullable: true, value, fetch: asStored };
+  // ALLOW_INVALID_DATES lets in a 30 February, except into a TIMESTAMP.
+  const check = (c: string): string =>
+    `(${c} IS NULL OR DAYOFMONTH(${c}) < 29 OR ${giveUpUnless(`DAYOFMONTH(${c}) <= ${lastDay(c)}`)})`;
+  return { type, timePrecision, nullable: true, value, fetch: asStored, ...(dataType !== "timestamp" && { check }) };
 }
 
 function mappingOf(column: CatalogColumn, server: Server): Mapping {
@@ -111,11 +142,12 @@ function mappingOf(column: CatalogColumn, server: Server): Mapping {
   switch (dataType) {
     case "decimal":
       return decimalMapping(column, intended);
-    // Without the addition the server prints six digits of a FLOAT, and compares a DOUBLE(10,2) to two places.
+    // Without the addition the server prints six digits of a FLOAT.
     case "float":
       return { type: TYPES.FLOAT, value: (c) => `(${c} + 0e0)` };
+    // A DOUBLE(10,2) compares to two places, and holds 1.14 as 1 + 0.14, which is another double than it prints.
     case "double":
-      return { type: TYPES.DOUBLE, value: column.scale >= 0 ? (c) => `(${c} + 0e0)` : undefined };
+      return { type: TYPES.DOUBLE, value: column.scale >= 0 ? (c) => `(CONCAT(${c}) + 0e0)` : undefined };
     case "bit":
       return column.precision === 1
         ? { type: TYPES.BOOLEAN, value: (c) => `(${c} <> 0)` }
@@ -145,32 +177,10 @@ function mappingOf(column: CatalogColumn, server: Server): Mapping {
   }
 }
 
-export function storedColumn(column: CatalogColumn, server: Server, asText: boolean): StoredColumn {
+export function storedColumn(column: CatalogColumn, server: Server, asText: boolean): MySqlColumn {
   const { name, nullable, collation, dataType } = column;
   const mapping = asText ? textMapping({ ...column, dataType: "" }, server) : mappingOf(column, server);
-  return { name, nullable, collation, nativeType: asText ? "" : dataType, ...mapping };
+  return { name, nullable, collation, nativeType: asText ? "" : dataType, catalog: column, ...mapping };
 }
 
-export function targetColumn(stored: StoredColumn): TargetColumn {
-  const { name, maxLength, timePrecision, nativeType } = stored;
-  const type = stored.exposedType ?? stored.type;
-  const rejections: Partial<Record<TypeId, (value: string) => string>> = {
-    FLOAT: (value) => `NOT isfinite(${value})`,
-    DOUBLE: (value) => `NOT isfinite(${value})`,
-    TIME: (value) => `${value} = TIME '24:00:00'`,
-    DATE: outsideFourDigitYears,
-    TIMESTAMP: outsideFourDigitYears,
-    TIMESTAMPTZ: (value) => outsideFourDigitYears(`timezone('UTC', ${value})`),
-  };
-  // BINARY(n) would pad a shorter value with zero bytes.
-  const rejects =
-    nativeType === "binary" ? (value: string): string => `octet_length(${value}) <> ${maxLength}` : rejections[type.id];
-  return {
-    name,
-    type,
-    maxLength: type.id === "VARCHAR" ? maxLength : undefined,
-    timePrecision,
-    rejects,
-    checkedLocally: nativeType === "binary",
-  };
-}
+export { targetColumn } from "./target.js";
