@@ -23,7 +23,10 @@ export function misfitError(column: FetchedColumn, value: string, system: string
     );
   }
   const { table, column: stored } = column.origin;
-  const remedy = `SET ${table.label}.customSchema=${stored.name} VARCHAR`;
+  const remedy =
+    column.type.id === "VARCHAR"
+      ? `SET sql.dialect=native, and CAST(${stored.name} AS BLOB)`
+      : `SET ${table.label}.customSchema=${stored.name} VARCHAR`;
   const message = `Column ${stored.name} of ${table.label} holds ${value}, which ${type} cannot hold. Read it as another type, as in: ${remedy}`;
   return new BraidError("VALUE_DOES_NOT_FIT", message, { system, dataset: table.label });
 }

@@ -23,25 +23,39 @@ async function storageClasses(connection: Connection, table: string, column: str
   return rows.map(([each]) => each ?? "");
 }
 
+interface TableFacts {
+  readonly mayCollate: boolean;
+  readonly isView: boolean;
+  readonly isStrict?: boolean;
+  readonly isRTree?: boolean;
+  /** The column that takes a number of SQLite's choosing in place of NULL. */
+  readonly rowId?: string | null | undefined;
+}
+
 async function storedColumns(
   connection: Connection,
   table: string,
   described: readonly TextRow[],
-  { mayCollate, isView }: { mayCollate: boolean; isView: boolean },
+  { mayCollate, isView, isStrict = false, isRTree = false, rowId }: TableFacts,
   request: CatalogRequest,
 ): Promise<StoredColumn[]> {
   const columns: StoredColumn[] = [];
-  for (const [column, type, notNull] of described) {
-    const [name, declared] = [column ?? "", type ?? ""];
+  for (const [given, type, notNull] of described) {
+    const [name, declared] = [given ?? "", type ?? ""];
     // A view's computed columns are reported as BLOB.
     const untyped = isUntyped(declared) || (isView && declared === "BLOB");
     const seen = untyped ? await storageClasses(connection, table, name) : [];
-    columns.push(
-      storedColumn(
-        { name, declared: untyped ? "" : declared, nullable: notNull === "0", mayCollate, seen },
-        request.textColumns.has(name.toLowerCase()),
-      ),
-    );
+    const column = {
+      name,
+      declared: untyped && !isUntyped(declared) ? "" : declared,
+      nullable: notNull === "0",
+      mayCollate,
+      seen,
+      keepsAnything: isStrict && untyped,
+      isRowId: name === rowId,
+      isCoordinate: isRTree && name !== rowId && !untyped,
+    };
+    columns.push(storedColumn(column, request.textColumns.has(name.toLowerCase())));
   }
   return columns;
 }
@@ -91,8 +105,10 @@ export async function describe(
     : [];
   const rowIds = first && last ? ([BigInt(first), BigInt(last)] as const) : undefined;
   // Row ids are dense unless they are the table's own key, and then only the file's size bounds their count.
-  const [[fileBytes, journal] = []] = await connection.query(
-    "SELECT page_count * page_size, journal_mode FROM pragma_page_count, pragma_page_size, pragma_journal_mode",
+  const [[fileBytes, journal, strict, keyIndexes] = []] = await connection.query(
+    `SELECT page_count * page_size, journal_mode, (SELECT strict FROM pragma_table_list(${quoteString(table)}) WHERE schema = 'main'),
+      (SELECT count(*) FROM pragma_index_list(${quoteString(table)}, 'main') WHERE origin = 'pk')
+    FROM pragma_page_count, pragma_page_size, pragma_journal_mode`,
   );
   const most = Number(fileBytes) / (4 + 2 * described.length);
   const rows =
@@ -103,9 +119,11 @@ export async function describe(
         : most / 4;
 
   const mayCollate = kind === "view" || /collate/i.test(definition ?? "");
-  const columns = (
-    await storedColumns(connection, sql, described, { mayCollate, isView: kind === "view" }, request)
-  ).map((stored) => ({
+  const isRTree = /^create\s+virtual\s.*\susing\s+rtree/is.test(definition ?? "");
+  // A primary key with no index of its own is the row id.
+  const rowId = isRTree ? described[0]?.[0] : keyIndexes === "0" ? primaryKey[0] : undefined;
+  const facts = { mayCollate, isView: kind === "view", isStrict: strict === "1", isRTree, rowId };
+  const columns = (await storedColumns(connection, sql, described, facts, request)).map((stored) => ({
     ...stored,
     opaque:
       encoding !== "UTF-8" && stored.type.id === "VARCHAR"

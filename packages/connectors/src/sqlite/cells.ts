@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { isExactNumber, scaleOf, unscaledRange } from "@braid/parser";
 import type { VectorBuilder } from "../columns/builder.js";
 import { Misfit } from "../columns/misfit.js";
@@ -8,8 +9,6 @@ import { DECIMAL_DIGITS, DECIMAL_TOLERANCE } from "./types.js";
 export type Cell = bigint | number | string | Buffer;
 
 export type CellWriter = (cell: Cell, row: number) => void;
-
-const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 function misfit(cell: Cell): never {
   throw new Misfit(typeof cell === "string" ? `'${cell}'` : Buffer.isBuffer(cell) ? "a blob" : String(cell));
@@ -35,12 +34,9 @@ function exactWriter(builder: VectorBuilder, asStored: boolean): CellWriter {
   };
 }
 
-function blobAsText(cell: Buffer): string {
-  try {
-    return utf8.decode(cell);
-  } catch {
-    return misfit(cell);
-  }
+export function strictText(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  throw new Misfit(`bytes that are not UTF-8 (${bytes.toString()})`);
 }
 
 export function cellWriter(builder: VectorBuilder, asStored: boolean): CellWriter {
@@ -55,7 +51,7 @@ export function cellWriter(builder: VectorBuilder, asStored: boolean): CellWrite
       };
     case "VARCHAR":
       return (cell, row) =>
-        builder.setText(row, typeof cell === "string" ? cell : Buffer.isBuffer(cell) ? blobAsText(cell) : String(cell));
+        builder.setText(row, typeof cell === "string" ? cell : Buffer.isBuffer(cell) ? strictText(cell) : String(cell));
     case "BLOB":
       return (cell, row) => {
         const bytes = typeof cell === "string" ? Buffer.from(cell) : Buffer.isBuffer(cell) ? cell : misfit(cell);

@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { isExactNumber, scaleOf } from "@braid/parser";
 import type { VectorBuilder } from "../columns/builder.js";
-import { POWERS_OF_TEN, safeRange, textAt, textDecoder } from "../columns/text-decoders.js";
-import { type Cell, cellWriter } from "./cells.js";
+import { POWERS_OF_TEN, safeRange, textDecoder } from "../columns/text-decoders.js";
+import { type Cell, cellWriter, strictText } from "./cells.js";
 
 /** Decodes the fields of SQLite's records. Common ones make no object; the rest go the way of the driver's cells. */
 
@@ -64,8 +64,9 @@ function generalDecoder(builder: VectorBuilder, { hasRealAffinity, isPadded }: F
       return serial === 6 ? view.getBigInt64(start) : BigInt(integerAt(view, start, serial));
     }
     const end = start + fieldSize(serial);
-    if (isPadded) return textAt(view, start, end).replace(/ +$/, "");
-    return serial % 2 === 0 ? bytesAt(view, start, end) : textAt(view, start, end);
+    const bytes = bytesAt(view, start, end);
+    if (isPadded) return strictText(bytes).replace(/ +$/, "");
+    return serial % 2 === 0 || builder.type.id === "BLOB" ? bytes : strictText(bytes);
   };
   return (view, start, serial, row) => write(cellAt(view, start, serial), row);
 }

@@ -1,7 +1,6 @@
 import {
   decimalType,
   isExactNumber,
-  isFloat,
   isNested,
   MAX_DECIMAL_PRECISION,
   type SqlType,
@@ -11,8 +10,7 @@ import {
   typeSql,
 } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { NewColumn, TargetColumn } from "../connector.js";
-import { outsideFourDigitYears } from "../sql/dates.js";
+import type { NewColumn } from "../connector.js";
 import { powerOfTen } from "../sql/numbers.js";
 
 /** SQLite keeps a decimal as a double, which holds this many digits. */
@@ -118,6 +116,18 @@ export interface CatalogColumn {
   readonly mayCollate: boolean;
   /** For a column with no declared type: the storage classes among its first values. */
   readonly seen: readonly string[];
+  /** It has no affinity, whatever its declared type would give it elsewhere. */
+  readonly keepsAnything: boolean;
+  readonly isRowId: boolean;
+  readonly isCoordinate: boolean;
+}
+
+interface SqliteColumn extends StoredColumn {
+  readonly catalog: CatalogColumn;
+}
+
+export function catalogOf(stored: StoredColumn): CatalogColumn {
+  return (stored as SqliteColumn).catalog;
 }
 
 function sniffed(seen: readonly string[]): Mapping {
@@ -158,51 +168,16 @@ function mappingOf({ declared, mayCollate, seen }: CatalogColumn): Mapping {
   };
 }
 
-export function storedColumn(column: CatalogColumn, asText: boolean): StoredColumn {
+export function storedColumn(column: CatalogColumn, asText: boolean): SqliteColumn {
   const mapping = asText ? ANYTHING_AS_TEXT : mappingOf(column);
   return {
     name: column.name,
     nullable: column.nullable,
     nativeType: "",
+    catalog: column,
     ...mapping,
     fetch: mapping.fetch ?? ((c) => c),
   };
-}
-
-function rejection({ type, nativeType }: StoredColumn): TargetColumn["rejects"] {
-  // Numeric affinity would store '007' as 7.
-  if (nativeType === "numeric")
-    return (v) =>
-      `TRY_CAST(${v} AS DOUBLE) IS NOT NULL AND ${v} IS DISTINCT FROM CAST(TRY_CAST(${v} AS BIGINT) AS VARCHAR)`;
-  if (isFloat(type)) return (v) => `isnan(${v})`;
-  if (type.id === "TIME") return (v) => `${v} = TIME '24:00:00'`;
-  if (type.id === "DATE" || type.id === "TIMESTAMP") return outsideFourDigitYears;
-  if (type.id === "TIMESTAMPTZ") return (v) => outsideFourDigitYears(`timezone('UTC', ${v})`);
-  if (type.id !== "DECIMAL" || type.precision <= DECIMAL_DIGITS) return undefined;
-  if (type.scale === 0) return (v) => `TRY_CAST(${v} AS BIGINT) IS NULL AND ${v} IS NOT NULL`;
-  return (v) =>
-    `(abs(${v}) >= 1e${DECIMAL_DIGITS} OR length(trim(replace(CAST(abs(${v}) AS VARCHAR), '.', ''), '0')) > ${DECIMAL_DIGITS})`;
-}
-
-export function targetColumn(stored: StoredColumn, offered: SqlType): TargetColumn {
-  const { name, maxLength } = stored;
-  if (stored.nativeType !== "untyped")
-    return {
-      name,
-      type: stored.exposedType ?? stored.type,
-      maxLength,
-      rejects: rejection(stored),
-      checkedLocally:
-        stored.nativeType === "numeric" || (stored.type.id === "DECIMAL" && stored.type.precision > DECIMAL_DIGITS),
-    };
-  const kept = isFloat(offered)
-    ? TYPES.DOUBLE
-    : DECLARED[offered.id]?.includes("INT")
-      ? TYPES.BIGINT
-      : offered.id === "BLOB"
-        ? offered
-        : TYPES.VARCHAR;
-  return { name, type: kept, checkedLocally: kept.id !== offered.id, rejects: rejection({ ...stored, type: kept }) };
 }
 
 /** A DuckDB expression for a value as SQLite is to store it, and that expression's type. */
@@ -217,3 +192,5 @@ export function storedValue(
   if (type.id === "TIMESTAMPTZ") return { ...text, sql: `CAST(timezone('UTC', ${value}) AS VARCHAR) || '+00:00'` };
   return type.id === "DOUBLE" || type.id === "BLOB" ? { sql: value, type } : text;
 }
+
+export { targetColumn } from "./target.js";

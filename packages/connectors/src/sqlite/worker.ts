@@ -3,7 +3,7 @@ import { at } from "@braid/parser";
 import Database from "better-sqlite3";
 import { cellReader } from "../columns/values.js";
 import { batchReplies, cellText, failureReply, type Reply } from "../sql/worker-replies.js";
-import { type Cell, cellWriter } from "./cells.js";
+import { type Cell, cellWriter, strictText } from "./cells.js";
 import { registerHelpers } from "./helpers.js";
 import type { Request } from "./messages.js";
 import { scanTable } from "./table-scan.js";
@@ -17,9 +17,31 @@ let database: Database.Database;
 let file: number;
 let batches: Iterator<Reply, Reply> | undefined;
 
+/** The driver puts U+FFFD in place of bytes that are not UTF-8. Only the bytes tell that from a stored one. */
+function requireUtf8(sql: string, width: number, index: number): void {
+  if (database.pragma("encoding", { simple: true }) !== "UTF-8") return;
+  const names = Array.from({ length: width }, (_, each) => `c${each}`);
+  const texts = database.prepare(
+    `WITH braid_rows(${names.join(", ")}) AS (${sql}\n) SELECT CAST(c${index} AS BLOB) FROM braid_rows WHERE typeof(c${index}) = 'text'`,
+  );
+  for (const bytes of texts.pluck().iterate()) strictText(bytes as Buffer);
+}
+
 function stream({ sql, columns, batchRows }: Request & { kind: "stream" }): Generator<Reply, Reply> {
-  const rows = database.prepare(sql).raw().iterate() as Iterable<(Cell | null)[]>;
-  return batchReplies(rows, columns, batchRows, (builder, index) => cellWriter(builder, at(columns, index).asStored));
+  const statement = database.prepare(sql).raw();
+  const width = statement.columns().length;
+  return batchReplies(statement.iterate() as Iterable<(Cell | null)[]>, columns, batchRows, (builder, index) => {
+    const write = cellWriter(builder, at(columns, index).asStored);
+    if (builder.width > 0) return write;
+    let isChecked = false;
+    return (cell, row) => {
+      if (!isChecked && typeof cell === "string" && cell.includes("\uFFFD")) {
+        requireUtf8(sql, width, index);
+        isChecked = true;
+      }
+      write(cell, row);
+    };
+  });
 }
 
 function run(sql: string): Reply {

@@ -1,0 +1,86 @@
+import { holdsEveryValue, isFloat, isInteger, type SqlType, TYPES } from "@braid/parser";
+import type { StoredColumn } from "@braid/planner";
+import { spells } from "../columns/text-checks.js";
+import type { TargetColumn } from "../connector.js";
+import { outsideFourDigitYears } from "../sql/dates.js";
+import { type CatalogColumn, catalogOf, DECIMAL_DIGITS } from "./types.js";
+
+/** What a column of SQLite's accepts: values of the type that it is read as, which its affinity leaves alone. */
+
+type Rule = Pick<TargetColumn, "rejects" | "checkedLocally">;
+
+/** Any text that SQLite takes for a number. */
+const NUMERIC_TEXT = String.raw`[\v\s]*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?[\v\s]*(\x00(?s:.*))?`;
+
+function affinityOf({ declared, keepsAnything }: CatalogColumn): "numeric" | "text" | "none" | "real" {
+  if (/INT/i.test(declared)) return "numeric";
+  if (/CHAR|CLOB|TEXT/i.test(declared)) return "text";
+  if (keepsAnything || /^$|BLOB/i.test(declared)) return "none";
+  return /REAL|FLOA|DOUB/i.test(declared) ? "real" : "numeric";
+}
+
+/** A column with no type keeps what SQLite has a storage class for, and the rest as text. */
+function storageType(offered: SqlType): SqlType {
+  if (isFloat(offered)) return TYPES.DOUBLE;
+  if (isInteger(offered) && holdsEveryValue(TYPES.BIGINT, offered)) return TYPES.BIGINT;
+  return offered.id === "BLOB" ? offered : TYPES.VARCHAR;
+}
+
+/** Numeric affinity would store '007' as 7. */
+function textRule(column: CatalogColumn): Rule {
+  const affinity = affinityOf(column);
+  if (affinity === "text" || affinity === "none") return {};
+  const rejects = (value: string): string => {
+    const text = `CAST(${value} AS VARCHAR)`;
+    const integer = affinity === "real" ? "NULL" : `CAST(TRY_CAST(${text} AS BIGINT) AS VARCHAR)`;
+    return `${spells(text, NUMERIC_TEXT)} AND ${text} IS DISTINCT FROM ${integer}`;
+  };
+  return { rejects, checkedLocally: true };
+}
+
+function ruleOf(type: SqlType, column: CatalogColumn): Rule {
+  // An R*Tree's coordinates take 32 bits.
+  if (column.isCoordinate) {
+    const narrow = isFloat(type) ? "FLOAT" : "INTEGER";
+    return { rejects: (v) => `isnan(${v}) OR TRY_CAST(${v} AS ${narrow}) IS DISTINCT FROM ${v}`, checkedLocally: true };
+  }
+  switch (type.id) {
+    case "VARCHAR":
+      return textRule(column);
+    case "DOUBLE":
+      return { rejects: (v) => `isnan(${v})` };
+    case "TIME":
+      return { rejects: (v) => `${v} = TIME '24:00:00'` };
+    case "DATE":
+    case "TIMESTAMP":
+      return { rejects: outsideFourDigitYears };
+    case "TIMESTAMPTZ":
+      return { rejects: (v) => outsideFourDigitYears(`timezone('UTC', ${v})`) };
+    case "DECIMAL": {
+      if (type.precision <= DECIMAL_DIGITS) return {};
+      const rejects = (v: string): string =>
+        type.scale === 0
+          ? `TRY_CAST(${v} AS BIGINT) IS NULL`
+          : `abs(${v}) >= 1e${DECIMAL_DIGITS} OR length(trim(replace(CAST(abs(${v}) AS VARCHAR), '.', ''), '0')) > ${DECIMAL_DIGITS}`;
+      return { rejects, checkedLocally: true };
+    }
+    default:
+      return {};
+  }
+}
+
+export function targetColumn(stored: StoredColumn, offered: SqlType): TargetColumn {
+  const column = catalogOf(stored);
+  const isUntyped = stored.nativeType === "untyped";
+  const held = isUntyped ? storageType(offered) : stored.type;
+  const rule = ruleOf(held, column);
+  return {
+    name: stored.name,
+    type: stored.exposedType ?? held,
+    maxLength: stored.maxLength,
+    rejects: rule.rejects,
+    checkedLocally: rule.checkedLocally || (isUntyped && held.id !== offered.id),
+    refusesNull: column.isRowId,
+    declared: rule.checkedLocally ? column.declared : undefined,
+  };
+}
