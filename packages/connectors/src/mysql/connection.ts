@@ -154,7 +154,7 @@ export class MySqlConnection implements Connection {
       count += result.affectedRows;
     };
     // The next statement is made while the server runs the last.
-    for await (const statement of insertStatements(table, columns, rows, batchSize)) {
+    for await (const statement of insertStatements(this, table, columns, rows, batchSize)) {
       await inserting;
       inserting = insert(statement);
       inserting.catch(() => undefined);
