@@ -43,6 +43,10 @@ export function isOption(key: string): boolean {
   return BY_KEY.has(normalise(key));
 }
 
+/** Settings of other engines, and misspellings of Braid's, that say which rows a write replaces or where they go. */
+const STEERS_WRITES =
+  /overwrite|replace.?(where|on|using)|truncate|save.?mode|insert.?strat|jdbc\.update\.|\.wap\.|write\.operation/i;
+
 /** The option that a key names. Scripts for Gimel and Spark set many that mean nothing here, so those are only a notice. */
 export function findOption(key: string, notify: Notify): OptionName | undefined {
   const name = BY_KEY.get(normalise(key));
@@ -52,6 +56,11 @@ export function findOption(key: string, notify: Notify): OptionName | undefined 
   // A shared prefix alone does not make two names alike.
   const rests = OPTION_SPELLINGS.flatMap((each) => (each.startsWith(prefix) ? [each.slice(prefix.length)] : []));
   const suggestion = didYouMean(key.slice(prefix.length), rests).replace("mean ", `mean ${prefix}`);
+  if (STEERS_WRITES.test(key))
+    throw new BraidError(
+      "UNKNOWN_OPTION",
+      `Braid has no option ${key}, and without it a write could destroy what it is meant to keep.${suggestion}`,
+    );
   notify(`Braid has no option ${key}, so it has no effect.${suggestion}`);
   return undefined;
 }

@@ -1,7 +1,32 @@
+import { createHash } from "node:crypto";
 import { quoteString } from "@braid/parser";
-import { createTemporaryLike, DRAFT_PREFIX, uniqueName } from "../sql/standard-sql.js";
-import type { Drafts, Writing } from "../sql/writing.js";
+import type { Connection } from "../sql/driver.js";
+import { DRAFT_PREFIX, uniqueName } from "../sql/standard-sql.js";
+import type { Drafts, Turn, Undo, Writing } from "../sql/writing.js";
+import { inspect } from "./structure.js";
 import { declare, targetColumn } from "./types.js";
+
+/** Errors of a missing right, and of a table that a foreign key points at. */
+const FORBIDDEN = [1044, 1142, 1143, 1227, 1217, 1451, 3730];
+
+/** Row locks alone would let two writers of an empty table deadlock, and do not cover a table that is swapped. */
+async function reserve(connection: Connection, { sql, isExclusive }: Turn): Promise<Undo> {
+  if (!isExclusive) return async () => undefined;
+  const name = `'braid_${createHash("sha1").update(sql).digest("hex")}'`;
+  const [[isTaken] = []] = await connection.query(`SELECT GET_LOCK(${name}, @@innodb_lock_wait_timeout)`);
+  if (isTaken !== "1") throw new Error("another writer has held it for longer than innodb_lock_wait_timeout");
+  return () => connection.query(`SELECT RELEASE_LOCK(${name})`);
+}
+
+async function attempt(connection: Connection, sql: string): Promise<boolean> {
+  try {
+    await connection.execute(sql);
+    return true;
+  } catch (error) {
+    if (error instanceof Error && "errno" in error && FORBIDDEN.includes(Number(error.errno))) return false;
+    throw error;
+  }
+}
 
 /** A draft's owner holds a named lock, which the server frees when that session ends. */
 export const WRITING: Writing & { readonly drafts: Drafts } = {
@@ -18,8 +43,23 @@ export const WRITING: Writing & { readonly drafts: Drafts } = {
     publish: (draft, name, displaced) =>
       `RENAME TABLE ${displaced ? `${name} TO ${displaced}, ` : ""}${draft} TO ${name}`,
   },
-  createStaging: createTemporaryLike,
-  // TRUNCATE would commit.
+  inspect,
+  reserve,
+  attempt,
+  // Only there does every read lock the gaps between rows, which keeps appends wholly before or after.
+  begin: (connection, { isExclusive, isolation }) => connection.begin(isExclusive ? "SERIALIZABLE" : isolation),
+  keySuspension: {
+    isOutsideTransaction: false,
+    suspend: async (connection) => {
+      const [[before] = []] = await connection.query("SELECT @@foreign_key_checks + 0");
+      await connection.execute("SET foreign_key_checks = 0");
+      return () => connection.execute(`SET foreign_key_checks = ${before}`);
+    },
+  },
+  // Managed servers refuse any table without a primary key.
+  createStaging: (staging, table, columns) =>
+    `CREATE TEMPORARY TABLE ${staging} (braid_place BIGINT NOT NULL AUTO_INCREMENT PRIMARY KEY) SELECT ${columns} FROM ${table} LIMIT 0`,
+  differs: (left, right) => `NOT (CAST(${left} AS BINARY) <=> CAST(${right} AS BINARY))`,
   clear: (table) => `DELETE FROM ${table}`,
   update: (table, staging, columns, match) =>
     `UPDATE ${table} AS t JOIN ${staging} AS s ON ${match} SET ${columns.map((column) => `t.${column} = s.${column}`).join(", ")}`,

@@ -1,9 +1,9 @@
 import type { Connection } from "./driver.js";
-import { qualifiedName, type SqlSystem } from "./sql-system.js";
-import { DRAFT_PREFIX } from "./standard-sql.js";
+import type { SqlSystem } from "./sql-system.js";
+import { DRAFT_PREFIX, qualifiedName } from "./standard-sql.js";
 import type { Drafts } from "./writing.js";
 
-const CLEAN_UP_MS = 10_000;
+const CLEAN_UP_MS = 5000;
 const DRAFT_NAME = new RegExp(`^${DRAFT_PREFIX}(\\d+_)?[0-9a-f]{16}$`);
 
 /** Drops the drafts of writers that were killed. A user who may not see or drop them can still write. */
@@ -24,9 +24,8 @@ export async function clearLeftovers(
 
 /** Drops a write's own drafts, even once it has been cancelled. Any that stay are cleared by a later write. */
 export async function dropDrafts(system: SqlSystem, tables: Iterable<string>): Promise<void> {
+  const signal = AbortSignal.timeout(CLEAN_UP_MS);
   for (const table of [...tables].filter((name) => name.includes(DRAFT_PREFIX))) {
-    await system
-      .use({ signal: AbortSignal.timeout(CLEAN_UP_MS) }, (connection) => connection.execute(`DROP TABLE ${table}`))
-      .catch(() => undefined);
+    await system.use({ signal }, (connection) => connection.execute(`DROP TABLE ${table}`)).catch(() => undefined);
   }
 }

@@ -1,91 +1,69 @@
-import { at, BraidError } from "@braid/parser";
+import { at, type BraidError } from "@braid/parser";
 import { writeKey } from "@braid/planner";
 import type { SourceTable, WriteRequest } from "../connector.js";
+import { refusal } from "./destination.js";
 import type { Connection } from "./driver.js";
-import type { Writing } from "./writing.js";
+import { countRows, firstRows } from "./standard-sql.js";
 
 export interface Staged {
+  /** Something to select from. */
   readonly table: string;
-  readonly count: number;
+  readonly count?: number;
 }
 
 export function keyError(
   problem: "repeated" | "missing",
-  { keys, label }: Pick<WriteRequest, "keys" | "label">,
+  request: Pick<WriteRequest, "keys" | "label">,
   example?: readonly unknown[],
 ): BraidError {
-  const key = keys.join(", ");
+  const key = request.keys.join(", ");
   const fault =
     problem === "repeated"
       ? `more than one row has the key (${key}) = (${example?.join(", ")})`
       : `a row has NULL in its key (${key})`;
-  return new BraidError("INVALID_KEY", `Cannot write to ${label}: ${fault}. Nothing was written.`, { dataset: label });
+  return refusal(request, fault, "", "INVALID_KEY");
 }
 
-/** Moves staged rows into their table, with set-based statements. */
+/** Pairs staged rows, `s`, with a table's own, `t`, by a key. */
 export class Merge {
-  private readonly keys: ReturnType<typeof writeKey>[];
-  private readonly quote: (name: string) => string;
+  private readonly terms: ReturnType<typeof writeKey>[];
 
   constructor(
     private readonly connection: Connection,
-    private readonly table: SourceTable,
-    private readonly staged: Staged,
-    private readonly request: WriteRequest,
+    table: SourceTable,
+    readonly staged: Staged,
+    private readonly request: Pick<WriteRequest, "keys" | "label">,
   ) {
-    this.quote = connection.dialect.quote;
-    const column = (key: string): SourceTable["columns"][number] =>
-      at(
-        table.columns.filter(({ name }) => name === key),
-        0,
-      );
-    this.keys = request.keys.map((key) => writeKey({ table, column: column(key) }, ["s", "t"], connection.dialect));
+    this.terms = request.keys.map((key) => {
+      const stored = table.columns.filter(({ name }) => name === key);
+      return writeKey({ table, column: at(stored, 0) }, ["s", "t"], connection.dialect);
+    });
   }
 
   /** The condition that a row of `s` and a row of `t` have the same key. */
   get match(): string {
-    return this.keys.map(({ equal }) => equal).join(" AND ");
+    return this.terms.map(({ equal }) => equal).join(" AND ");
   }
 
   async checkKeys(): Promise<void> {
     const { connection, staged, request } = this;
-    if (this.keys.length === 0) return;
-    const isMissing = request.keys.map((key) => `s.${this.quote(key)} IS NULL`).join(" OR ");
-    const [[missing] = []] = await connection.query(`SELECT COUNT(*) FROM ${staged.table} AS s WHERE ${isMissing}`);
-    if (Number(missing) > 0) throw keyError("missing", request);
-    const [shown, grouped] = [this.keys.map(({ keys }) => keys[0]), this.keys.flatMap(({ keys }) => keys)];
-    const limit = connection.dialect.limit?.(1n, 0n);
-    const [repeated] = await connection.query(
-      `SELECT ${limit ? "" : "TOP 1 "}${shown.join(", ")} FROM ${staged.table} AS s GROUP BY ${grouped.join(", ")} HAVING COUNT(*) > 1 ${limit ?? ""}`,
+    if (this.terms.length === 0) return;
+    if ((await countRows(connection, `${staged.table} AS s WHERE ${this.isMissing}`)) > 0)
+      throw keyError("missing", request);
+    await this.checkRepeats();
+  }
+
+  /** Fails if two rows of a FROM clause have the same key in `s`. */
+  async checkRepeats(from = `${this.staged.table} AS s WHERE NOT (${this.isMissing})`): Promise<void> {
+    const [shown, grouped] = [this.terms.map(({ keys }) => keys[0]), this.terms.flatMap(({ keys }) => keys)];
+    const [repeated] = await firstRows(
+      this.connection,
+      `${shown.join(", ")} FROM ${from} GROUP BY ${grouped.join(", ")} HAVING COUNT(*) > 1`,
     );
-    if (repeated) throw keyError("repeated", request, repeated);
+    if (repeated) throw keyError("repeated", this.request, repeated);
   }
 
-  /** Returns how many rows were changed or added. */
-  async apply(writing: Writing, isEmpty: boolean): Promise<number> {
-    const { connection, table, staged, request, match } = this;
-    if (isEmpty || this.keys.length === 0) return this.insert(writing, "", staged.count);
-    const columns = request.setColumns.map(this.quote);
-    const updated =
-      columns.length > 0 ? await connection.execute(writing.update(table.sql, staged.table, columns, match)) : 0;
-    if (request.strategy === "update") return updated;
-    return (
-      updated +
-      (await this.insert(writing, ` WHERE NOT EXISTS (SELECT 1 FROM ${table.sql} AS t WHERE ${match})`, undefined))
-    );
+  private get isMissing(): string {
+    return this.request.keys.map((key) => `s.${this.connection.dialect.quote(key)} IS NULL`).join(" OR ");
   }
-
-  private async insert(writing: Writing, where: string, expected: number | undefined): Promise<number> {
-    const names = this.request.columns.map(({ name }) => this.quote(name));
-    const select = `SELECT ${names.map((name) => `s.${name}`).join(", ")} FROM ${this.staged.table} AS s${where}`;
-    const count = await this.connection.execute(`${insertInto(writing, this.table.sql, names)} ${select}`);
-    // A Teradata SET table drops duplicate rows without a word.
-    if (writing.alwaysStages && count < (expected ?? 0))
-      throw new Error(`it would keep ${count} of the ${expected} rows, since it holds no duplicate rows`);
-    return count;
-  }
-}
-
-export function insertInto(writing: Writing, table: string, columns: readonly string[]): string {
-  return writing.insertInto?.(table, columns.join(", ")) ?? `INSERT INTO ${table} (${columns.join(", ")})`;
 }

@@ -1,7 +1,8 @@
 import type { NewColumn, TableName, WriteRequest } from "../connector.js";
 import { createTable } from "./create-table.js";
 import { clearLeftovers, dropDrafts } from "./drafts.js";
-import { qualifiedName, type SqlSystem } from "./sql-system.js";
+import type { SqlSystem } from "./sql-system.js";
+import { qualifiedName } from "./standard-sql.js";
 import { findDatabase } from "./write-table.js";
 import type { Drafts } from "./writing.js";
 

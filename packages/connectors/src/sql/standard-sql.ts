@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto";
 import type { SqlType } from "@braid/parser";
 import { type Dialect, literal } from "@braid/planner";
-import type { KeyTable } from "./driver.js";
+import type { TableName } from "../connector.js";
+import type { Connection, KeyTable, TextRow } from "./driver.js";
 
 /** What several drivers spell alike. */
 
@@ -12,8 +13,22 @@ export function uniqueName(prefix: string): string {
   return prefix + randomBytes(8).toString("hex");
 }
 
-export function createTemporaryLike(staging: string, table: string, columns: string): string {
-  return `CREATE TEMPORARY TABLE ${staging} AS SELECT ${columns} FROM ${table} LIMIT 0`;
+export function qualifiedName({ database, table }: TableName, dialect: Dialect): string {
+  return `${dialect.quote(database)}.${dialect.quote(table)}`;
+}
+
+/** Up to `most` rows of a query, given as what follows SELECT. */
+export function firstRows(connection: Connection, query: string, most = 1): Promise<TextRow[]> {
+  const limit = connection.dialect.limit?.(BigInt(most), 0n);
+  return connection.query(limit ? `SELECT ${query} ${limit}` : `SELECT TOP ${most} ${query}`);
+}
+
+export async function hasRow(connection: Connection, from: string): Promise<boolean> {
+  return (await firstRows(connection, `1 FROM ${from}`)).length > 0;
+}
+
+export async function countRows(connection: Connection, from: string): Promise<number> {
+  return Number((await connection.query(`SELECT COUNT(*) FROM ${from}`))[0]?.[0]);
 }
 
 export function assignments(columns: readonly string[]): string {

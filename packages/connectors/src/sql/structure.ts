@@ -18,7 +18,7 @@ export interface ForeignKey {
 export interface Counter {
   readonly column: string;
   readonly name: string;
-  /** A query that gives a row unless the counter is known to be past the column's values. */
+  /** A query that gives a row if the counter has yet to pass the column's values. */
   readonly behindSql?: string | undefined;
 }
 
@@ -50,13 +50,15 @@ export interface Structure {
   readonly reactions: readonly string[];
   /** A trigger, rule or policy may pass over a row without an error. */
   readonly maySkipRows: boolean;
-  /** Its rows are put elsewhere by design, so the system's counts say nothing. */
+  /** Its rows are put elsewhere by design, so the system's counts say nothing. Implies `maySkipRows`. */
   readonly redirectsRows: boolean;
   /** Row security keeps some rows from this user. */
   readonly hidesRows: boolean;
   /** Why a DELETE could leave rows that this user cannot see. */
   readonly cannotClear: string | undefined;
   readonly refusesTruncate: boolean;
+  /** It settles a clash of keys by dropping a row, unless a statement says otherwise. */
+  readonly resolvesConflicts: boolean;
   /** Why a write could not be rolled back, for a cause other than the table's own engine. */
   readonly notAtomic: string | undefined;
 }
@@ -80,5 +82,6 @@ export const PLAIN: Structure = {
   hidesRows: false,
   cannotClear: undefined,
   refusesTruncate: false,
+  resolvesConflicts: false,
   notAtomic: undefined,
 };

@@ -1,14 +1,35 @@
-import { at, BraidError, didYouMean, findByName, messageOf } from "@braid/parser";
-import type { LoadedColumn, SourceTable, TableName, WriteRequest } from "../connector.js";
+import { BraidError, didYouMean, findByName, messageOf } from "@braid/parser";
+import type { Fingerprint, SourceTable, TableName, WriteRequest } from "../connector.js";
 import { createTable } from "./create-table.js";
+import { type Destination, refusal } from "./destination.js";
 import { clearLeftovers, dropDrafts } from "./drafts.js";
 import type { Connection } from "./driver.js";
-import { insertInto, Merge, type Staged } from "./merge.js";
+import { isUnchanged, takeFingerprint } from "./fingerprint.js";
+import { Incoming } from "./incoming.js";
+import { isReferenced, overwrite } from "./overwrite.js";
 import { receiptsTable, storeReceipts } from "./receipts.js";
 import { retrying } from "./retry.js";
-import { qualifiedName, type SqlSystem } from "./sql-system.js";
-import { uniqueName } from "./standard-sql.js";
-import type { Drafts, Writing } from "./writing.js";
+import type { SqlSystem } from "./sql-system.js";
+import { qualifiedName, uniqueName } from "./standard-sql.js";
+import { PLAIN, type Structure } from "./structure.js";
+import { checkTarget, isRecreated, reportAftermath } from "./target-checks.js";
+import { IN_DOUBT, untilCommit } from "./until-commit.js";
+import { mergeRows } from "./upsert.js";
+import type { Drafts, Turn, Writing } from "./writing.js";
+
+export { untilCommit };
+
+/** How long a write that is cancelled waits to hear how its COMMIT ended. */
+const COMMIT_GRACE_MS = 5000;
+const AGAIN = "Run the statement again.";
+
+/** What is known of a write even if it is cut short. */
+interface Progress {
+  /** Tables that it has made and must drop. */
+  readonly scratch: Set<string>;
+  /** Set once its rows are in place. */
+  count?: number;
+}
 
 /**
  * One write. Everything that changes the target is in one transaction. Where CREATE TABLE cannot be rolled back,
@@ -17,158 +38,218 @@ import type { Drafts, Writing } from "./writing.js";
 class TableWrite {
   private readonly writing: Writing;
   /** Whether the table starts out new, and so empty. */
-  private readonly isFresh: boolean;
+  private isFresh: boolean;
+  private structure = PLAIN;
+  private basis: Fingerprint | undefined;
 
   constructor(
     private readonly system: SqlSystem,
     private readonly connection: Connection,
     private readonly request: WriteRequest,
-    /** Tables that this write has made and must drop, whatever becomes of it. */
-    private readonly scratch: Set<string>,
+    private readonly progress: Progress,
     private readonly onCommit: () => void,
   ) {
     this.writing = system.writing;
-    this.isFresh = !request.existing || (request.strategy === "overwrite" && request.clearing === "recreate");
+    this.isFresh = !request.existing || isRecreated(request);
+    this.basis = request.basis;
   }
 
   async run(): Promise<number> {
-    const { system, connection, request } = this;
-    const name = request.existing?.name ?? (await findDatabase(system, connection, request));
+    const { system, connection, request, writing, progress } = this;
+    const { existing, strategy } = request;
+    const name = existing?.name ?? (await findDatabase(system, connection, request));
+    const found = { ...PLAIN, ...(existing && (await writing.inspect?.(connection, name, strategy !== "insert"))) };
+    if (existing) checkTarget(request, existing, found);
+    if (!this.isFresh) this.structure = found;
     const receipts =
       request.receipts.length > 0 ? await receiptsTable(system, connection, name.database, request.signal) : undefined;
-    const { drafts } = this.writing;
-    const count = drafts ? await this.withDrafts(drafts, name, receipts) : await this.inOneTransaction(name, receipts);
-    for (const table of this.scratch) await connection.execute(`DROP TABLE ${table}`).catch(() => undefined);
-    return count;
+    const turn = this.turnAt(name, found);
+    const release = await writing.reserve?.(connection, turn);
+    const suspends = this.overwrites && isReferenced(found) && writing.keySuspension?.isOutsideTransaction;
+    const resume = suspends ? await writing.keySuspension?.suspend(connection) : undefined;
+    const { drafts } = writing;
+    progress.count = await (drafts ? this.withDrafts(drafts, turn, receipts) : this.inOneTransaction(turn, receipts));
+    for (const table of progress.scratch) await connection.execute(`DROP TABLE ${table}`).catch(() => undefined);
+    await resume?.();
+    await release?.();
+    await reportAftermath(connection, request, found);
+    return progress.count;
   }
 
-  private inOneTransaction(name: TableName, receipts: string | undefined): Promise<number> {
-    const { existing } = this.request;
-    return this.transaction(receipts, async () => {
-      if (existing && this.isFresh) await this.connection.execute(`DROP TABLE ${existing.sql}`);
-      const table = existing && !this.isFresh ? existing : await this.create(name);
-      return this.change(table, await this.stage(table));
+  private get overwrites(): boolean {
+    return this.request.strategy === "overwrite" && !this.isFresh;
+  }
+
+  private turnAt(name: TableName, { references }: Structure): Turn {
+    const { existing, strategy, isolation, select, setColumns } = this.request;
+    const readsTarget = select && existing && !this.isFresh && this.incoming(existing).readsTarget;
+    return {
+      name,
+      sql: qualifiedName(name, this.connection.dialect),
+      isExclusive: strategy !== "insert" || !existing || Boolean(readsTarget ?? this.basis),
+      guardsKeys: references.some(
+        (key) => this.overwrites || (key.actsOnUpdate && key.referenced.some((each) => setColumns.includes(each))),
+      ),
+      isolation,
+    };
+  }
+
+  private inOneTransaction(turn: Turn, receipts: string | undefined): Promise<number> {
+    const { connection, request } = this;
+    return this.transaction(turn, receipts, async () => {
+      if (request.existing && this.isFresh) await connection.execute(`DROP TABLE ${turn.sql}`);
+      const table = await (this.isFresh ? this.create(turn.name) : this.describeAgain(turn.name));
+      const incoming = this.incoming(table);
+      const staging = this.needsStaging(incoming) && (await incoming.makeStaging(uniqueName("braid_rows_")));
+      const count = await this.change(table, incoming);
+      // Behind a pooler, the session is another's after COMMIT.
+      if (staging) await connection.execute(`DROP TABLE ${staging}`);
+      return count;
     });
   }
 
-  private async withDrafts(drafts: Drafts, name: TableName, receipts: string | undefined): Promise<number> {
-    const { connection, request } = this;
+  private async withDrafts(drafts: Drafts, turn: Turn, receipts: string | undefined): Promise<number> {
+    const { system, connection, request, writing } = this;
     const { existing, label } = request;
-    await clearLeftovers(this.system, connection, drafts, name.database);
+    await clearLeftovers(system, connection, drafts, turn.name.database);
     if (existing && this.isFresh && (receipts || !drafts.publish("", "", "old"))) {
       throw new BraidError(
         "NOT_ATOMIC",
-        `${this.system.system} cannot recreate ${label} in one step with this write. Overwrite its rows instead, or drop it first.`,
+        `${system.system} cannot recreate ${label} in one step with this write. Overwrite its rows instead, or drop it first.`,
         { dataset: label },
       );
     }
-    let table = existing && !this.isFresh ? existing : await this.create(await this.draft(drafts, name.database));
-    const publish = async (): Promise<void> => {
-      const displaced = existing && qualifiedName(await this.draft(drafts, name.database), connection.dialect);
-      await connection.execute(drafts.publish(table.sql, qualifiedName(name, connection.dialect), displaced) ?? "");
-      this.scratch.delete(table.sql);
-    };
+    let table =
+      existing && !this.isFresh
+        ? writing.reserve && turn.isExclusive
+          ? await this.describeAgain(turn.name)
+          : existing
+        : await this.create(await this.draft(drafts, turn.name.database));
     // A receipt must not commit before its rows have their name, so such a table appears first, empty.
     if (this.isFresh && receipts) {
-      await publish();
-      table = { ...table, sql: qualifiedName(name, connection.dialect) };
+      await this.publish(drafts, table.sql, turn);
+      table = { ...table, sql: turn.sql };
+      this.isFresh = false;
     }
-    const staged = await this.stage(table);
+    const incoming = this.incoming(table);
+    if (this.needsStaging(incoming)) await this.stageBeside(drafts, table, incoming);
     const isTransient = (error: unknown): boolean =>
-      staged !== undefined && (this.system.driver.isTransient?.(error) ?? false);
-    const count = await retrying(isTransient, () => this.transaction(receipts, () => this.change(table, staged)));
-    if (this.isFresh && !receipts) await publish();
+      writing.alwaysStages === true && (system.driver.isTransient?.(error) ?? false);
+    const count = await retrying(isTransient, () =>
+      this.transaction(turn, receipts, () => this.change(table, incoming)),
+    );
+    if (this.isFresh) await this.publish(drafts, table.sql, turn);
     return count;
   }
 
-  private async transaction(receipts: string | undefined, work: () => Promise<number>): Promise<number> {
-    const { connection, request } = this;
-    await connection.begin(request.isolation);
+  private async publish(drafts: Drafts, draft: string, { name, sql }: Turn): Promise<void> {
+    const { connection, request, progress } = this;
+    const displaced = request.existing && qualifiedName(await this.draft(drafts, name.database), connection.dialect);
+    await connection.execute(drafts.publish(draft, sql, displaced) ?? "").catch((error: unknown) => {
+      throw connection.isAlive ? error : new Error(`the connection was lost, ${IN_DOUBT} (${messageOf(error)})`);
+    });
+    if (displaced && (await this.writing.attempt?.(connection, `DROP TABLE ${displaced}`)) === false) {
+      // A key that this user is not shown has followed the old table to its new name.
+      await connection.execute(drafts.publish(displaced, sql, draft) ?? "");
+      throw refusal(request, "a foreign key points at it, so it cannot be made anew");
+    }
+    progress.scratch.delete(draft);
+    if (displaced) progress.scratch.delete(displaced);
+  }
+
+  private async transaction(turn: Turn, receipts: string | undefined, work: () => Promise<number>): Promise<number> {
+    const { connection, request, writing, basis } = this;
+    if (writing.begin && (request.existing || !this.isFresh)) await writing.begin(connection, turn);
+    else await connection.begin(request.isolation);
+    if (basis && !(await isUnchanged(connection, basis)))
+      throw refusal(request, "another writer changed it while the query was reading it", AGAIN);
     const count = await work();
     if (receipts) await storeReceipts(connection, receipts, request.receipts);
     this.onCommit();
-    try {
-      await connection.end("COMMIT");
-    } catch (error) {
-      throw connection.isAlive
-        ? error
-        : new Error(
-            `the connection was lost during COMMIT, so it holds either all of the rows or none (${messageOf(error)})`,
-          );
-    }
+    await connection.end("COMMIT").catch((error: unknown) => {
+      if (connection.isAlive) throw error;
+      throw new Error(`the connection was lost during COMMIT, ${IN_DOUBT} (${messageOf(error)})`);
+    });
     return count;
   }
 
-  private async change(table: SourceTable, staged: Staged | undefined): Promise<number> {
-    const { connection, request, writing, isFresh } = this;
-    if (request.strategy === "overwrite" && !isFresh)
-      await connection.execute(writing.clear(table.sql, request.clearing));
-    return staged ? new Merge(connection, table, staged, request).apply(writing, isFresh) : this.fill(table.sql, table);
+  private async change(table: SourceTable, incoming: Incoming): Promise<number> {
+    const destination = this.destination(table);
+    if (this.mustGather(incoming)) await incoming.gather();
+    if (this.overwrites) return overwrite(destination, incoming);
+    return this.request.keys.length > 0 && !this.isFresh ? mergeRows(destination, incoming.parts()) : incoming.insert();
   }
 
-  /** Rows wait in a staging table when they must be checked as a whole, or may come from the table that is to be emptied. */
-  private async stage(table: SourceTable): Promise<Staged | undefined> {
-    const { connection, request, writing } = this;
-    const { drafts, alwaysStages } = writing;
-    const needed =
-      alwaysStages ||
-      request.keys.length > 0 ||
-      table.notAtomic ||
-      (request.select && request.strategy === "overwrite" && !this.isFresh);
-    if (!needed || !(request.rows ?? request.select)) return undefined;
+  /** Rows must be checked as a whole, or counted, or may come from the table that is to be emptied. */
+  private mustGather({ isNone }: Incoming): boolean {
+    const { keys, select } = this.request;
+    const { maySkipRows, notAtomic } = this.structure;
+    const isRisky = Boolean(this.request.existing?.notAtomic ?? notAtomic) && !this.isFresh;
+    return !isNone && (keys.length > 0 || isRisky || Boolean(select && (this.overwrites || maySkipRows)));
+  }
+
+  private needsStaging(incoming: Incoming): boolean {
+    const { alwaysStages, keySuspension } = this.writing;
+    const mayKeepRows = this.overwrites && !keySuspension && this.structure.references.some((key) => !key.isInternal);
+    return this.mustGather(incoming) || (!incoming.isNone && (alwaysStages || mayKeepRows));
+  }
+
+  /** Where DDL ends a transaction, staging is made before the write's. */
+  private async stageBeside(drafts: Drafts, table: SourceTable, incoming: Incoming): Promise<void> {
+    const { system, connection, request, progress } = this;
+    if (!this.writing.alwaysStages) {
+      // MySQL needs a database even for a session's own table.
+      const staging = qualifiedName({ ...table.name, table: uniqueName("braid_rows_") }, connection.dialect);
+      if (await incoming.makeStaging(staging)) progress.scratch.add(staging);
+      return;
+    }
     const database = request.stagingDatabase ?? table.name.database;
-    if (drafts && alwaysStages && database !== table.name.database)
-      await clearLeftovers(this.system, connection, drafts, database);
-    // MySQL needs a database even for a session's own table.
-    const name = !drafts
-      ? undefined
-      : alwaysStages
-        ? await this.draft(drafts, database)
-        : { database: table.name.database, table: uniqueName("braid_rows_") };
-    const staging = name ? qualifiedName(name, connection.dialect) : uniqueName("braid_rows_");
-    await connection.execute(writing.createStaging(staging, table.sql, this.quotedColumns().join(", ")));
-    this.scratch.add(staging);
-    const staged = { table: staging, count: await this.fill(staging, table) };
-    await new Merge(connection, table, staged, request).checkKeys();
-    return staged;
+    if (database !== table.name.database) await clearLeftovers(system, connection, drafts, database);
+    const wanted = qualifiedName(await this.draft(drafts, database), connection.dialect);
+    const made = await incoming.makeStaging(wanted);
+    progress.scratch.delete(wanted);
+    if (made) progress.scratch.add(made);
+    if (incoming.readsTarget) this.basis ??= await takeFingerprint(connection, system.driver, table);
+    await incoming.gather();
   }
 
-  private async fill(into: string, like: SourceTable): Promise<number> {
-    const { connection, request, writing, system } = this;
-    const columns = request.columns.map(({ name, type }): LoadedColumn => {
-      const stored = at(
-        like.columns.filter((column) => column.name === name),
-        0,
-      );
-      return { ...writing.target(stored, type), stored };
-    });
-    if (request.rows) return connection.load(into, columns, request.rows(columns), request);
-    if (!request.select) return 0;
-    const select = request.select(columns);
-    if (select === undefined) throw system.gaveUp(new Error("it cannot check that the values fit"));
-    return connection
-      .execute(`${insertInto(writing, into, this.quotedColumns())} ${select}`)
-      .catch((error: unknown) => {
-        throw system.driver.isComputationError(error) ? system.gaveUp(error) : error;
-      });
+  private destination(table: SourceTable): Destination {
+    const { connection, writing, request, structure } = this;
+    return { connection, writing, request, structure, table };
   }
 
-  private quotedColumns(): string[] {
-    return this.request.columns.map(({ name }) => this.connection.dialect.quote(name));
+  private incoming(table: SourceTable): Incoming {
+    const { system } = this;
+    return new Incoming(this.destination(table), (cause, isCertain) =>
+      isCertain || system.driver.isComputationError(cause) ? system.gaveUp(cause) : cause,
+    );
+  }
+
+  private describe(name: TableName): Promise<SourceTable | undefined> {
+    return this.system.describeOn(this.connection, name, { ...this.request, textColumns: new Set() });
+  }
+
+  /** The writer before this one may have made the table anew. */
+  private async describeAgain(name: TableName): Promise<SourceTable> {
+    const table = await this.describe(name);
+    const names = (each: SourceTable | undefined): string => JSON.stringify(each?.columns.map((column) => column.name));
+    if (table && names(table) === names(this.request.existing)) return table;
+    throw refusal(this.request, "another writer has dropped it or changed its columns", AGAIN);
   }
 
   private async create(name: TableName): Promise<SourceTable> {
-    const { system, connection, request } = this;
+    const { connection, request } = this;
     await createTable(connection, this.writing, name, request.columns, request.creation);
-    const created = await system.describeOn(connection, name, { ...request, textColumns: new Set() });
-    if (!created || request.columns.some((column, index) => created.columns[index]?.name !== column.name))
+    const created = await this.describe(name);
+    // The system may add a column of its own, such as MySQL's invisible key.
+    if (!created || request.columns.some((column) => !created.columns.some((each) => each.name === column.name)))
       throw new Error("a table or column name is longer than the system allows");
     return created;
   }
 
   private async draft(drafts: Drafts, database: string): Promise<TableName> {
     const name = { database, table: await drafts.claim(this.connection) };
-    this.scratch.add(qualifiedName(name, this.connection.dialect));
+    this.progress.scratch.add(qualifiedName(name, this.connection.dialect));
     return name;
   }
 }
@@ -187,47 +268,38 @@ export async function findDatabase(
   throw new BraidError("UNKNOWN_DATASET", message, { system: system.system, dataset: request.label });
 }
 
-function checkAtomic({ existing, label, allowNonAtomic, notify, strategy, clearing }: WriteRequest): void {
-  if (!existing?.notAtomic || (strategy === "overwrite" && clearing === "recreate")) return;
-  const warning = `A write to ${label} cannot be all or nothing: ${existing.notAtomic}.`;
-  if (!allowNonAtomic)
-    throw new BraidError("NOT_ATOMIC", `${warning} Nothing was written. Set allowNonAtomic=true to write anyway.`, {
-      dataset: label,
-    });
-  notify(warning);
-}
-
-/** Gives `work` a signal that follows `outer` until it calls `onCommit`. From then on, cancelling could only hide how it ended. */
-export async function untilCommit<T>(
-  outer: AbortSignal,
-  work: (signal: AbortSignal, onCommit: () => void) => Promise<T>,
-): Promise<T> {
-  const controller = new AbortController();
-  const forward = (): void => controller.abort(outer.reason);
-  const onCommit = (): void => outer.removeEventListener("abort", forward);
-  outer.throwIfAborted();
-  outer.addEventListener("abort", forward);
-  try {
-    return await work(controller.signal, () => {
-      controller.signal.throwIfAborted();
-      onCommit();
-    });
-  } finally {
-    onCommit();
-  }
+/** Systems have their own words, often obscure, for a table that another writer made first. */
+async function lostRace(system: SqlSystem, request: WriteRequest, error: unknown): Promise<boolean> {
+  if (request.existing || request.receipts.length > 0) return false;
+  if (!(error instanceof BraidError) || error.code !== "WRITE_FAILED" || error.message.includes(IN_DOUBT)) return false;
+  return (
+    (await system.describe(request.name, { ...request, textColumns: new Set() }).catch(() => undefined)) !== undefined
+  );
 }
 
 export async function writeTable(system: SqlSystem, request: WriteRequest): Promise<number> {
-  checkAtomic(request);
-  const scratch = new Set<string>();
+  const progress: Progress = { scratch: new Set() };
+  const unanswered = new BraidError(
+    "WRITE_FAILED",
+    `Cannot write to ${request.label}: COMMIT got no answer, ${IN_DOUBT}`,
+    {
+      dataset: request.label,
+    },
+  );
   try {
-    return await untilCommit(request.signal, (signal, onCommit) =>
-      system.use({ signal, forWriting: true }, (connection) =>
-        system.guarded(request, () => new TableWrite(system, connection, request, scratch, onCommit).run()),
-      ),
+    return await untilCommit(
+      request.signal,
+      (signal, onCommit) =>
+        system.use({ signal, forWriting: true }, (connection) =>
+          system.guarded(request, () => new TableWrite(system, connection, request, progress, onCommit).run()),
+        ),
+      { waitMs: COMMIT_GRACE_MS, reason: unanswered },
     );
   } catch (error) {
-    await dropDrafts(system, scratch);
-    throw error;
+    await dropDrafts(system, progress.scratch);
+    if (progress.count !== undefined) return progress.count;
+    if (!(await lostRace(system, request, error))) throw error;
+    const code = request.creation.exclusive ? "ALREADY_EXISTS" : "WRITE_FAILED";
+    throw refusal(request, "another writer made it first, so it already exists", "", code);
   }
 }

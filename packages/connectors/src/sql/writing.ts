@@ -1,6 +1,14 @@
 import type { Field } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { LoadedColumn, NewColumn, Rows, TableName, TargetColumn, WriteRequest } from "../connector.js";
+import type {
+  LoadedColumn,
+  NewColumn,
+  Rows,
+  SourceTable,
+  TableName,
+  TargetColumn,
+  WriteRequest,
+} from "../connector.js";
 import type { Connection } from "./driver.js";
 import type { Structure } from "./structure.js";
 
@@ -18,7 +26,17 @@ export interface Turn {
   readonly sql: string;
   /** What it writes depends on the rows that are there, so no other writer may run beside it. Plain appends may. */
   readonly isExclusive: boolean;
+  /** No row may start to refer to one of its rows meanwhile. */
+  readonly guardsKeys: boolean;
   readonly isolation: string | undefined;
+}
+
+export type Undo = () => Promise<unknown>;
+
+/** For a system that lets a session stop checking foreign keys, and so stop acting on them. */
+export interface KeySuspension {
+  readonly isOutsideTransaction: boolean;
+  suspend(connection: Connection): Promise<Undo>;
 }
 
 export interface Writing {
@@ -32,15 +50,31 @@ export interface Writing {
   /** Every write goes through a staging table that is a draft, rather than a session's own table when one is needed. */
   readonly alwaysStages?: boolean;
   /** Makes `staging` with the given columns of `table` and no rows. */
-  createStaging(staging: string, table: string, columns: string): string;
+  createStaging?(staging: string, table: string, columns: string): string;
+  /** In place of `createStaging`, where one statement will not do. Returns the name of the table that it made. */
+  makeStaging?(
+    connection: Connection,
+    wanted: string,
+    table: SourceTable,
+    columns: readonly StoredColumn[],
+  ): Promise<string>;
   clear(table: string, clearing: WriteRequest["clearing"]): string;
   /** Updates `table AS t` from `staging AS s`. */
-  update(table: string, staging: string, columns: readonly string[], match: string): string;
+  update(table: string, staging: string, columns: readonly string[], match: string, structure: Structure): string;
   /** What an INSERT … SELECT starts with, given its table and columns. */
-  insertInto?(table: string, columns: string): string;
+  insertInto?(table: string, columns: string, structure: Structure): string;
 
   /** Describes a target, outside any transaction. What is left out is as in `PLAIN`. Keys are wanted only `withKeys`. */
   inspect?(connection: Connection, name: TableName, withKeys: boolean): Promise<Partial<Structure>>;
+  /** Readies the session for a write, with whatever must be held from before its transaction until after. */
+  reserve?(connection: Connection, turn: Turn): Promise<Undo>;
+  /** Runs a statement. False, with the transaction unharmed, if the user's rights or a foreign key forbid it. */
+  attempt?(connection: Connection, sql: string): Promise<boolean>;
+  /** Runs work that waits for rows to arrive, which the server's time limits are not meant for. */
+  patiently?<T>(connection: Connection, work: () => Promise<T>): Promise<T>;
+  /** What a filled staging table needs for joins with it to be planned well. */
+  analyze?(staging: string): string;
+  readonly keySuspension?: KeySuspension;
   /** Starts the transaction of a write to a table that exists, and waits for its turn. Readers must not be blocked. */
   begin?(connection: Connection, turn: Turn): Promise<void>;
   /** A condition that is true unless two values of one column are the very same, or both NULL. */

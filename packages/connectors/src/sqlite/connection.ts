@@ -7,10 +7,16 @@ import { WorkerClient } from "../sql/worker-client.js";
 import type { Reply } from "../sql/worker-replies.js";
 import { sqliteDialect } from "./dialect.js";
 import type { Request, TableScan } from "./messages.js";
+import { RESOLVES_CONFLICTS } from "./structure.js";
 import { storedValue } from "./types.js";
 
-export function insertInto(table: string, columns: string): string {
-  return `INSERT OR ABORT INTO ${table} (${columns})`;
+/** Overrides a table's own ON CONFLICT, which would drop rows. It overrides its triggers' too, so it is used only then. */
+export function orAbort(resolvesConflicts: boolean): string {
+  return resolvesConflicts ? " OR ABORT" : "";
+}
+
+export function insertInto(table: string, columns: string, resolvesConflicts: boolean): string {
+  return `INSERT${orAbort(resolvesConflicts)} INTO ${table} (${columns})`;
 }
 
 function tableScan({ scan, columns }: StreamRequest): TableScan | undefined {
@@ -108,7 +114,11 @@ export class SqliteConnection implements Connection {
     const values = columns.map(({ type, stored }, index) =>
       storedValue(`c${index}`, { type, exposedType: stored.exposedType }),
     );
-    const sql = `${insertInto(table, columns.map(({ name }) => quoteIdentifier(name)).join(", "))} VALUES (${columns.map(() => "?").join(", ")})`;
+    const resolving = await this.query(
+      `SELECT name FROM sqlite_schema WHERE type = 'table' AND (${RESOLVES_CONFLICTS})`,
+    );
+    const resolvesConflicts = resolving.some(([name]) => table.endsWith(`.${quoteIdentifier(name ?? "")}`));
+    const sql = `${insertInto(table, columns.map(({ name }) => quoteIdentifier(name)).join(", "), resolvesConflicts)} VALUES (${columns.map(() => "?").join(", ")})`;
     let count = 0;
     for await (const batch of rows.batches(values.map((value) => value.sql))) {
       count +=

@@ -47,7 +47,7 @@ export function open(settings: SystemSettings): Connector {
       { system },
     );
   const driver: Driver = {
-    capabilities: [],
+    capabilities: ["cascade"],
     endpoint: undefined,
     secrets: [],
     usualDialect: sqliteDialect,

@@ -1,14 +1,31 @@
-import { createTemporaryLike, updateFrom } from "../sql/standard-sql.js";
+import { updateFrom } from "../sql/standard-sql.js";
 import type { Writing } from "../sql/writing.js";
-import { insertInto } from "./connection.js";
+import { insertInto, orAbort } from "./connection.js";
+import { inspect } from "./structure.js";
 import { declare, targetColumn } from "./types.js";
 
 export const WRITING: Writing = {
   declare,
   target: targetColumn,
-  createStaging: createTemporaryLike,
+  inspect,
+  // Rows go in one at a time, and those that refer to each other may come in any order.
+  begin: async (connection) => {
+    await connection.begin(undefined);
+    await connection.execute("PRAGMA defer_foreign_keys = ON");
+  },
+  keySuspension: {
+    isOutsideTransaction: true,
+    suspend: async (connection) => {
+      const [[before] = []] = await connection.query("PRAGMA foreign_keys");
+      await connection.execute("PRAGMA foreign_keys = OFF");
+      return () => connection.execute(`PRAGMA foreign_keys = ${before}`);
+    },
+  },
+  createStaging: (staging, table, columns) =>
+    `CREATE TEMPORARY TABLE ${staging} AS SELECT ${columns} FROM ${table} LIMIT 0`,
+  differs: (left, right) => `${left} COLLATE BINARY IS NOT ${right}`,
   clear: (table) => `DELETE FROM ${table}`,
-  // OR ABORT overrides a table's own ON CONFLICT IGNORE or REPLACE, which would drop rows.
-  update: (...parts) => updateFrom(...parts).replace("UPDATE", "UPDATE OR ABORT"),
-  insertInto,
+  update: (table, staging, columns, match, { resolvesConflicts }) =>
+    updateFrom(table, staging, columns, match).replace("UPDATE", `UPDATE${orAbort(resolvesConflicts)}`),
+  insertInto: (table, columns, { resolvesConflicts }) => insertInto(table, columns, resolvesConflicts),
 };

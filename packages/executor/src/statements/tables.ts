@@ -1,5 +1,5 @@
 import { layerOf } from "@braid/catalog";
-import { type NewColumn, SqlSystem, type WriteRequest } from "@braid/connectors";
+import { checkUnreferenced, type NewColumn, SqlSystem, type WriteRequest } from "@braid/connectors";
 import {
   BraidError,
   type ColumnDefinition,
@@ -15,7 +15,7 @@ import { exposedFields } from "@braid/planner";
 import { declaredColumn, describe, type Location, locate, pointingAt, unknownDataset } from "../datasets.js";
 import type { StatementRun } from "../statement-run.js";
 import { requestFor } from "../writing/request.js";
-import { findTarget, requireTable, type Target, type WriteOrder } from "../writing/target.js";
+import { cascades, findTarget, requireTable, type Target, type WriteOrder } from "../writing/target.js";
 
 interface Definition {
   readonly columns: readonly ColumnDefinition[];
@@ -84,6 +84,8 @@ export function dropTable(name: Name, ifExists: boolean, run: StatementRun): Pro
     if (!location) return;
     requireTable(location);
     const table = await describe(location, run);
+    if (table && location.connector instanceof SqlSystem)
+      await checkUnreferenced(location.connector, table, run.signal);
     if (table) await run.track(location.connector.drop(table, run.signal));
     else if (!ifExists) throw await unknownDataset(location, run);
   });
@@ -91,9 +93,9 @@ export function dropTable(name: Name, ifExists: boolean, run: StatementRun): Pro
 
 export async function truncateTable(name: Name, run: StatementRun): Promise<void> {
   const found = await findTarget({ target: name, whenExists: "overwrite" }, run);
-  const { existing, options } = found;
+  const { existing } = found;
   if (!existing) return pointingAt(name, async () => Promise.reject(await unknownDataset(found, run)));
-  const target = { ...found, clearing: options.get("cascadeTruncate") ? "cascade" : "truncate" } as const;
+  const target = { ...found, clearing: cascades(found) ? "cascade" : "truncate" } as const;
   const columns = exposedFields(existing).map((field) => ({ ...field, nullable: true }));
   await writeNothing(target, requestFor(target, columns, run), run);
 }

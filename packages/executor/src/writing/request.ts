@@ -92,7 +92,7 @@ export function requestFor(
   return {
     label: address.label,
     name: { database: address.database, table: address.table },
-    ...{ existing, strategy, clearing, keys, setColumns },
+    ...{ existing, strategy, clearing, keys, setColumns, basis: target.basis },
     columns: withDeclaredTypes(columns, target),
     creation: {
       primaryKey: primaryKey ? resolve(primaryKey, "PRIMARY KEY", columns, target) : keys,

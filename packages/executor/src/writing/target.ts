@@ -1,5 +1,4 @@
-import type { Options } from "@braid/catalog";
-import type { SourceTable, Strategy, WriteRequest } from "@braid/connectors";
+import { type SourceTable, SqlSystem, type Strategy, structureOf, type WriteRequest } from "@braid/connectors";
 import { BraidError, type CreateTableAsStatement, type InsertStatement, type Name } from "@braid/parser";
 import { describe, type Location, locate, pointingAt, unknownDataset } from "../datasets.js";
 import { reportUnusedForWriting } from "../option-notices.js";
@@ -15,7 +14,7 @@ export interface WriteOrder {
   readonly partitionedBy?: readonly string[] | undefined;
 }
 
-export interface Target extends Location, Pick<WriteRequest, "strategy" | "clearing"> {
+export interface Target extends Location, Pick<WriteRequest, "strategy" | "clearing" | "basis"> {
   readonly order: WriteOrder;
   readonly existing: SourceTable | undefined;
   /** The table is made by this write, in place of any that is there. */
@@ -53,10 +52,37 @@ function strategyOf({ whenExists }: WriteOrder, { options, address }: Location):
   );
 }
 
-function clearingOf({ whenExists }: WriteOrder, options: Options): Target["clearing"] {
+export function cascades({ options, connector }: Location): boolean {
+  return options.get("cascadeTruncate") && connector.capabilities.includes("cascade");
+}
+
+function clearingOf({ whenExists }: WriteOrder, location: Location): Target["clearing"] {
+  const { options } = location;
   const truncate = options.get("truncate");
   if (whenExists === "replace" || truncate === false) return "recreate";
-  return options.get("cascadeTruncate") ? "cascade" : truncate ? "truncate" : "delete";
+  return cascades(location) ? "cascade" : truncate ? "truncate" : "delete";
+}
+
+/** Refuses an overwrite that an option means to be of some rows only. With no partitions, a dynamic one is of all. */
+export async function checkExtent(target: Target, run: StatementRun): Promise<void> {
+  const { options, connector, existing, address, order } = target;
+  if (!existing || target.strategy !== "overwrite" || order.whenExists === "replace") return;
+  const refuse = (option: string, what: string): never => {
+    throw new BraidError(
+      "UNSUPPORTED",
+      `Braid does not support ${option}, and this overwrite would replace every ${what} of ${address.label}. Nothing was written.`,
+      { dataset: address.label },
+    );
+  };
+  if (options.isSet("replaceWhere")) refuse("replaceWhere", "row");
+  if (options.get("partitionOverwriteMode") !== "dynamic") return;
+  const isPartitioned =
+    options.get("partitionFields").length > 0 ||
+    (address.entry?.partitionedBy ?? []).length > 0 ||
+    (connector instanceof SqlSystem && connector.driver.writing
+      ? (await structureOf(connector, existing, run.signal)).isPartitioned
+      : existing.partitionedBy?.length !== 0);
+  if (isPartitioned) refuse("partitionOverwriteMode=dynamic", "partition");
 }
 
 export function findTarget(order: WriteOrder, run: StatementRun): Promise<Target> {
@@ -67,7 +93,7 @@ export function findTarget(order: WriteOrder, run: StatementRun): Promise<Target
       options,
     } = location;
     requireTable(location);
-    const [strategy, clearing] = [strategyOf(order, location), clearingOf(order, options)];
+    const [strategy, clearing] = [strategyOf(order, location), clearingOf(order, location)];
     const existing = await describe(location, run);
     const mode = order.whenExists ?? options.get("mode");
     if (existing && mode === "error")

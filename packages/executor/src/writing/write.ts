@@ -1,4 +1,14 @@
-import { type LoadedColumn, type NewColumn, type Receipt, SourceGaveUp, type WriteRequest } from "@braid/connectors";
+import {
+  fingerprintOf,
+  type LoadedColumn,
+  type NewColumn,
+  type Receipt,
+  SourceGaveUp,
+  type SourceTable,
+  SqlSystem,
+  structureOf,
+  type WriteRequest,
+} from "@braid/connectors";
 import { at, BraidError, errorAt, type Field, findByName, type Name, TYPES } from "@braid/parser";
 import { uniqueNames } from "@braid/planner";
 import { pointingAt, unknownColumn } from "../datasets.js";
@@ -10,7 +20,7 @@ import type { StatementRun } from "../statement-run.js";
 import { fitSql } from "./fit.js";
 import { fragmentWithin, selectFor } from "./in-system.js";
 import { requestFor } from "./request.js";
-import { findTarget, type Target, type WriteOrder } from "./target.js";
+import { checkExtent, findTarget, type Target, type WriteOrder } from "./target.js";
 
 export interface Written {
   readonly target: Target;
@@ -20,21 +30,34 @@ export interface Written {
   readonly isWithinSystem?: boolean;
 }
 
-/** The target's column for each of the query's. */
-async function targetNames(
-  fields: readonly Field[],
-  { order, isCreated, address, ...target }: Target,
+/** The columns that a query with no column list fills. If it has fewer than the table, the system's own are left out. */
+async function positionalNames(
+  count: number,
+  table: SourceTable,
+  { connector }: Target,
+  run: StatementRun,
 ): Promise<string[]> {
+  const all = table.columns.map(({ name }) => name);
+  if (count === all.length || !(connector instanceof SqlSystem)) return all;
+  const { generated, invisible } = await structureOf(connector, table, run.signal);
+  const writable = all.filter((name) => !generated.includes(name));
+  return count === writable.length ? writable : writable.filter((name) => !invisible.includes(name));
+}
+
+/** The target's column for each of the query's. */
+async function targetNames(fields: readonly Field[], target: Target, run: StatementRun): Promise<string[]> {
+  const { order, isCreated, address } = target;
   const existing = isCreated ? undefined : target.existing;
   const listed: readonly Name[] | undefined = order.byName
     ? fields.map(({ name }) => ({ parts: [name], position: order.target.position }))
     : order.columns;
-  const wanted = listed?.length ?? existing?.columns.length ?? fields.length;
+  const positional = existing && !listed ? await positionalNames(fields.length, existing, target, run) : undefined;
+  const wanted = (listed ?? positional ?? fields).length;
   if (wanted !== fields.length) {
     const message = `${listed ? "The column list" : address.label} has ${wanted} columns, but the query gives ${fields.length}.`;
     throw errorAt(order.target.position, "INVALID_QUERY", message, { dataset: address.label });
   }
-  if (!listed) return existing?.columns.map(({ name }) => name) ?? uniqueNames(fields.map(({ name }) => name));
+  if (!listed) return positional ?? uniqueNames(fields.map(({ name }) => name));
   const names: string[] = [];
   for (const column of listed) {
     const given = at(column.parts, 0);
@@ -55,7 +78,7 @@ async function requestOf(
   target: Target,
   run: StatementRun,
 ): Promise<WriteRequest> {
-  const names = await targetNames(fields, target);
+  const names = await targetNames(fields, target, run);
   const columns = fields.map(({ type }, index): NewColumn => {
     const origin = origins[index];
     return {
@@ -140,19 +163,27 @@ async function writeThroughDuckdb(
   return { target, strategy, count: await run.track(connector.write({ ...request, receipts, rows: converted })) };
 }
 
+/** Rows that are computed from the target's own are read before the write has its turn, so it notes how they were. */
+async function withBasis(target: Target, { datasets = [] }: RowSource, run: StatementRun): Promise<Target> {
+  const { connector, existing } = target;
+  const isRead = datasets.some((dataset) => dataset.connector === connector && dataset.table.sql === existing?.sql);
+  if (!existing || !isRead || !(connector instanceof SqlSystem) || !connector.driver.writing) return target;
+  return { ...target, basis: await fingerprintOf(connector, existing, run.signal) };
+}
+
 async function writeOnce(source: RowSource, order: WriteOrder, run: StatementRun): Promise<Written> {
   const target = await findTarget(order, run);
   if (target.isSkipped) return { target, count: 0 };
+  await pointingAt(order.target, () => checkExtent(target, run));
   // A mistake in the columns or options shows before any row is read.
   if (source.fields) await pointingAt(order.target, () => requestOf(source.fields ?? [], [], target, run));
   const write = (receipts: readonly Receipt[]): Promise<Written> =>
-    pointingAt(
-      order.target,
-      async () =>
-        (await writeWithinSystem(source, target, receipts, run)) ??
-        (await writeOnSpark(source, target, receipts, run)) ??
-        writeThroughDuckdb(source, target, receipts, run),
-    );
+    pointingAt(order.target, async () => {
+      const within = await writeWithinSystem(source, target, receipts, run);
+      if (within) return within;
+      const based = await withBasis(target, source, run);
+      return (await writeOnSpark(source, based, receipts, run)) ?? writeThroughDuckdb(source, based, receipts, run);
+    });
   return source.increments ? source.increments.around(target.address, target.strategy === "insert", write) : write([]);
 }
 
