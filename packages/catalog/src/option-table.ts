@@ -119,7 +119,7 @@ const WRITING = {
   "gimel.jdbc.update.whereColumns": option(
     columnNames,
     [],
-    "The key of an update or upsert. Unset: the primary key or primary index.",
+    "The key of an update or upsert. Unset: the primary key, or a primary index that is unique.",
   ),
   "gimel.jdbc.update.setColumns": option(
     columnNames,
@@ -139,8 +139,15 @@ const WRITING = {
   cascadeTruncate: option(
     flag,
     false,
-    "On Postgres, also empty the tables whose foreign keys point at an overwritten one.",
+    "Also empty the tables whose foreign keys point at an overwritten one, and let an update set off ON UPDATE actions.",
   ),
+  partitionOverwriteMode: option(
+    choice(["static", "dynamic"]),
+    "static",
+    "With dynamic, an overwrite of a partitioned table is refused, since it would replace every partition.",
+    { aliases: ["spark.sql.sources.partitionOverwriteMode", "overwrite-mode"] },
+  ),
+  replaceWhere: optional(text, "If it is set, an overwrite is refused, since it would replace every row."),
   createTableOptions: optional(
     sqlFragment,
     "The system's own SQL to put after a new table's columns, such as `ENGINE=InnoDB` or `PRIMARY INDEX (id)`.",

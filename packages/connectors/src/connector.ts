@@ -20,6 +20,8 @@ export interface SourceTable extends Table {
   readonly primaryKey: readonly string[];
   /** The columns whose hash says where a row is stored. They need not be unique. */
   readonly distributedBy?: readonly string[];
+  /** The columns by which its folders are named. Unset where tables have no folders. */
+  readonly partitionedBy?: readonly string[];
   /** Its size in storage, if it has any. */
   readonly bytes?: number | undefined;
   /** Several connections can read it as of one moment, so it is safe to split without being asked to. */
@@ -125,10 +127,18 @@ export interface Transfer {
   readonly sessions: number | undefined;
 }
 
+/** A query that sums up a table's rows, and what it gave. */
+export interface Fingerprint {
+  readonly sql: string;
+  readonly value: string;
+}
+
 export interface WriteRequest extends Omit<DescribeRequest, "textColumns"> {
   readonly name: WantedName;
   /** The table as it is now, or undefined if there is none. */
   readonly existing: SourceTable | undefined;
+  /** Set if the rows were computed from the table's own, which must then still be as they were. */
+  readonly basis?: Fingerprint | undefined;
   /** The columns that are written, which are those of a table that has to be made. */
   readonly columns: readonly NewColumn[];
   readonly strategy: Strategy;

@@ -14,6 +14,7 @@ export { Refused, SetupRefused, SplitRefused } from "./sql/refusals.js";
 export { withSharedStaging } from "./sql/shared-staging.js";
 export { SqlSystem } from "./sql/sql-system.js";
 export { uniqueName } from "./sql/standard-sql.js";
+export { checkUnreferenced, fingerprintOf, structureOf } from "./sql/targets.js";
 
 export type Spark = typeof import("./spark/index.js");
 export type { SparkConnection, SparkSystem } from "./spark/index.js";

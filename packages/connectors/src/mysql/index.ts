@@ -36,7 +36,7 @@ export function open(settings: SystemSettings): Connector {
   const address = addressOf(settings);
   const { url, host, user, password } = address;
   return new SqlSystem(settings, {
-    capabilities: ["isolation"],
+    capabilities: ["isolation", "cascade"],
     endpoint: { host, port: url.port || process.env.MYSQL_TCP_PORT || undefined, user },
     secrets: [password, url.password],
     usualDialect: mySqlDialect(serverOf(url.protocol === "mariadb:" ? "10.11.0-MariaDB" : "8.4.0")),

@@ -1,5 +1,6 @@
 import type { Batch } from "@braid/connectors";
 import { BraidError, errorAt, type Field, type QueryText } from "@braid/parser";
+import type { Dataset } from "../datasets.js";
 import { Increments } from "../incremental/increments.js";
 import type { StatementRun } from "../statement-run.js";
 import {
@@ -20,6 +21,8 @@ export interface RowSource {
   readonly fields: readonly Field[] | undefined;
   /** The systems that it reads. */
   readonly systems: readonly string[];
+  /** The tables that it is known to read. */
+  readonly datasets?: readonly Dataset[];
   readonly increments?: Increments | undefined;
   strategy?(): Promise<Strategy>;
   start(demands: Demands): Promise<RunningQuery>;
@@ -36,6 +39,7 @@ export function plannedSource(
   return {
     fields: prepared.fields,
     systems: [...prepared.datasets.values()].map(({ connector }) => connector.system),
+    datasets: [...prepared.datasets.values()],
     increments,
     strategy: () => {
       planning ??= loadLocalTables(prepared, run).then(() => chooseStrategy(prepared, "query", run));
