@@ -37,14 +37,17 @@ function listing(folder: string): Promise<string[]> {
   return namesIn(folder).catch(() => []);
 }
 
-/** Refuses a path, which need not exist, that is in another format's table. */
-export async function refuseOwnedAbove(path: string, label: string): Promise<void> {
-  const real = await ifPresent(realpath(path));
-  if (real === undefined) return dirname(path) === path ? undefined : refuseOwnedAbove(dirname(path), label);
-  const folders = [real];
-  for (let folder = real; dirname(folder) !== folder; folder = dirname(folder)) folders.push(dirname(folder));
-  const names = await Promise.all(folders.map(listing));
-  for (const [index, folder] of [...folders.entries()].reverse()) await refuseOwned(folder, names[index] ?? [], label);
+async function nearestReal(path: string): Promise<string> {
+  return (await ifPresent(realpath(path))) ?? (dirname(path) === path ? path : nearestReal(dirname(path)));
+}
+
+/** Refuses paths, which need not exist, that are in another format's table. */
+export async function refuseOwnedAbove(paths: readonly string[], label: string): Promise<void> {
+  const folders = new Set<string>();
+  for (const real of await Promise.all([...new Set(paths)].map(nearestReal)))
+    for (let folder = real; !folders.has(folder); folder = dirname(folder)) folders.add(folder);
+  const listed = await Promise.all([...folders].sort().map(async (folder) => [folder, await listing(folder)] as const));
+  for (const [folder, names] of listed) await refuseOwned(folder, names, label);
 }
 
 /** The data files below a folder, unless another format owns any part of it. */

@@ -12,6 +12,7 @@ import { parsePathUrl } from "../urls.js";
 import { describeFiles, type FileTable } from "./describe.js";
 import { plainFilesIn, refuseNamesake, refuseOwnedAbove } from "./foreign.js";
 import { databasesIn, type Entry, entriesOf, findEntry, formatOf, pathSegment, stemOf, tablesIn } from "./layout.js";
+import { describePath } from "./paths.js";
 import { hasReceipt } from "./receipts.js";
 import { settle } from "./staging.js";
 import { dropFiles, writeFiles } from "./write.js";
@@ -60,6 +61,10 @@ class FileSystem implements Connector {
     return this.reporting("SOURCE_FAILED", `Cannot read ${request.label}`, request, () => this.find(name, request));
   }
 
+  describePath(path: string, request: DescribeRequest): Promise<SourceTable> {
+    return this.reporting("SOURCE_FAILED", `Cannot read ${request.label}`, request, () => describePath(path, request));
+  }
+
   write(request: WriteRequest): Promise<number> {
     return this.reporting("WRITE_FAILED", `Cannot write to ${request.label}`, request, async () => {
       const { database = DEFAULT_DATABASE } = request.name;
@@ -93,7 +98,7 @@ class FileSystem implements Connector {
     const { label } = request;
     const database = await this.findDatabase(name.database ?? DEFAULT_DATABASE);
     const { entry, files } = database ? await currentFiles(database, name.table, request) : { files: [] };
-    await refuseOwnedAbove(entry?.path ?? database?.path ?? this.root, label);
+    await refuseOwnedAbove([entry?.path ?? database?.path ?? this.root], label);
     if (!database) return undefined;
     const table = entry && (await describeFiles({ database: database.name, table: entry.name }, entry, files, request));
     if (table) return table;
