@@ -1,7 +1,7 @@
 import { BraidError } from "@braid/parser";
 import type { Connector, SystemSettings } from "./connector.js";
 
-type Opener = () => Promise<{ open(settings: SystemSettings): Connector }>;
+type Opener = () => Promise<{ open(settings: SystemSettings, isJdbc: boolean): Connector }>;
 
 /** Connectors by URL scheme. Each loads on first use, so that no command pays for a driver it does not need. */
 const CONNECTORS: readonly (readonly [readonly string[], Opener])[] = [
@@ -17,7 +17,7 @@ export async function openConnector(settings: SystemSettings): Promise<Connector
   const url = settings.url.replace(/^jdbc:/i, "");
   const scheme = /^([a-z][a-z0-9]*):/i.exec(url)?.[1]?.toLowerCase() ?? "";
   const load = CONNECTORS.find(([schemes]) => schemes.includes(scheme))?.[1];
-  if (load) return (await load()).open({ ...settings, url });
+  if (load) return (await load()).open({ ...settings, url }, url !== settings.url);
   const known = CONNECTORS.map(([schemes]) => `${schemes[0]}:`).join(", ");
   throw new BraidError("INVALID_CONFIG", `The URL of ${settings.system} must start with one of ${known}.`, {
     system: settings.system,

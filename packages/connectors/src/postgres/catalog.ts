@@ -1,14 +1,23 @@
 import { at } from "@braid/parser";
+import type { FieldDef } from "pg";
 import type { CatalogRequest, TableName } from "../connector.js";
 import { numberOrUndefined, rowsOfTable } from "../sql/catalog-rows.js";
 import type { CatalogTable, Connection, DescribedQuery } from "../sql/driver.js";
-import type { PostgresConnection } from "./connection.js";
 import { BINARY_TYPES, storedColumn } from "./types.js";
 
 export const PAGE_BYTES = 8192;
 const GUESSED_ROW_OVERHEAD = 28;
 const GUESSED_COLUMN_BYTES = 8;
 const RELATION_KINDS = "('r', 'p', 'v', 'm', 'f')";
+
+/** A query, given the SQL of its parameters. */
+export type Template = (...parameters: string[]) => string;
+
+export interface CatalogConnection extends Connection {
+  readonly version: number;
+  filled(template: Template, ...values: string[]): string;
+  fieldsOf(sql: string): Promise<FieldDef[]>;
+}
 
 /** A literal that means the same whatever `standard_conforming_strings` is. */
 export function textLiteral(text: string): string {
@@ -23,8 +32,7 @@ export function tablesSql(database: string): string {
     WHERE nspname = ${textLiteral(database)} AND relkind IN ${RELATION_KINDS}`;
 }
 
-/** Prepared once a connection, since planning it takes longer than running it. */
-export const PREPARE_DESCRIBE = `PREPARE braid_describe(name[], text) AS
+const DESCRIBE: Template = (spellings, schema) => `
   SELECT n.nspname, c.relname, c.relkind, c.reltuples, c.relpages,
     (SELECT pg_relation_size(c.oid) WHERE c.relkind IN ('r', 'm')),
     a.attname, CASE WHEN e.typnamespace = 11 THEN e.typname WHEN e.typtype = 'e' THEN 'anyenum' ELSE '' END, e.oid <> base.oid,
@@ -44,10 +52,10 @@ export const PREPARE_DESCRIBE = `PREPARE braid_describe(name[], text) AS
     SELECT oid, modifier FROM chain ORDER BY depth DESC LIMIT 1) base
   JOIN pg_type b ON b.oid = base.oid
   JOIN pg_type e ON e.oid = CASE WHEN b.typcategory = 'A' AND b.typname LIKE '\\_%' THEN b.typelem ELSE b.oid END
-  WHERE c.relname = ANY ($1) AND lower(n.nspname::text COLLATE "default") = lower($2) AND c.relkind IN ${RELATION_KINDS}
+  WHERE c.relname = ANY (${spellings}::name[]) AND lower(n.nspname::text COLLATE "default") = lower(${schema}::text) AND c.relkind IN ${RELATION_KINDS}
   ORDER BY c.oid, a.attnum`;
 
-export const PREPARE_SIGNATURES = `PREPARE braid_signatures(name[], name[]) AS
+const SIGNATURES: Template = (schemas, tables) => `
   SELECT (SELECT concat_ws(' ', c.oid, c.reltuples, (SELECT pg_relation_size(c.oid) WHERE c.relkind IN ('r', 'm')),
       pg_stat_get_analyze_count(c.oid) + pg_stat_get_autoanalyze_count(c.oid),
       (SELECT max(indexrelid) FROM pg_index WHERE indrelid = c.oid AND indisprimary),
@@ -55,12 +63,12 @@ export const PREPARE_SIGNATURES = `PREPARE braid_signatures(name[], name[]) AS
         FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0))
     FROM pg_class c
     WHERE c.relname = wanted.name AND c.relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = wanted.schema))
-  FROM unnest($1, $2) WITH ORDINALITY AS wanted(schema, name, place) ORDER BY place`;
+  FROM unnest(${schemas}::name[], ${tables}::name[]) WITH ORDINALITY AS wanted(schema, name, place) ORDER BY place`;
 
-export function signaturesSql(names: readonly TableName[]): string {
+export function signaturesSql(names: readonly TableName[], connection: Connection): string {
   const list = (part: keyof TableName): string =>
     `ARRAY[${names.map((name) => textLiteral(name[part])).join(", ")}]::name[]`;
-  return `SET LOCAL jit = off; EXECUTE braid_signatures(${list("database")}, ${list("table")})`;
+  return `SET LOCAL jit = off; ${(connection as CatalogConnection).filled(SIGNATURES, list("database"), list("table"))}`;
 }
 
 export interface PostgresTable extends CatalogTable {
@@ -74,9 +82,8 @@ async function describeNamed(
   spellings: string,
   request: CatalogRequest,
 ): Promise<PostgresTable | undefined> {
-  const found = await connection.query(
-    `SET LOCAL enable_nestloop = on; SET LOCAL jit = off; EXECUTE braid_describe(${spellings}, ${textLiteral(name.database)})`,
-  );
+  const sql = (connection as CatalogConnection).filled(DESCRIBE, spellings, textLiteral(name.database));
+  const found = await connection.query(`SET LOCAL enable_nestloop = on; SET LOCAL jit = off; ${sql}`);
   const rows = rowsOfTable(
     found.map(([database, table, ...rest]) => ({ database: database ?? "", table: table ?? "", rest })),
     name,
@@ -115,7 +122,7 @@ async function describeNamed(
     },
   );
   // Before version 14 a range of pages costs a scan of the whole table.
-  const isHeap = (kind === "r" || kind === "m") && (connection as PostgresConnection).version >= 140_000;
+  const isHeap = (kind === "r" || kind === "m") && (connection as CatalogConnection).version >= 140_000;
   return { name: { database, table }, columns, rows: count, bytes, primaryKey, isHeap, splitsConsistently: true };
 }
 
@@ -148,7 +155,7 @@ export async function describeQuery(
   sql: string,
   { textColumns }: CatalogRequest,
 ): Promise<DescribedQuery> {
-  const fields = await (connection as PostgresConnection).fieldsOf(sql);
+  const fields = await (connection as CatalogConnection).fieldsOf(sql);
   const columns = fields.map(({ name, dataTypeID, dataTypeModifier }) => {
     const binary = Object.keys(BINARY_TYPES).find((each) => BINARY_TYPES[each]?.oid === dataTypeID);
     const base = binary ?? (dataTypeID === INET_OID ? "inet" : "");

@@ -1,152 +1,162 @@
-import { connect as connectSocket, type Socket } from "node:net";
+import { at } from "@braid/parser";
 import type { Dialect } from "@braid/planner";
-import pg from "pg";
+import type pg from "pg";
 import type { LoadedColumn, Rows } from "../connector.js";
-import type { Connection, ConnectRequest, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
-import { PREPARE_DESCRIBE, PREPARE_SIGNATURES } from "./catalog.js";
+import type { ConnectRequest, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
+import type { CatalogConnection, Template } from "./catalog.js";
 import { copyIn } from "./copy-in.js";
 import { copyOut } from "./copy-out.js";
 import { postgresDialect } from "./dialect.js";
+import type { Destination } from "./logon/destination.js";
+import { type Admitted, jdbcAccess } from "./logon/log-on.js";
+import { Session } from "./session.js";
+import { ownSettings, ownSettingsAsCalls, transactionSettings, urlSettings } from "./settings.js";
+import { Wire } from "./wire.js";
 
-const CANCEL_REQUEST = 80_877_102;
-const CANCEL_TIMEOUT_MS = 2000;
+export const SESSION_SETTINGS = ownSettings("SET");
 
-export const SESSION_SETTINGS = `SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET client_encoding = 'UTF8'; SET extra_float_digits = 3;
-  SET standard_conforming_strings = on`;
-const SESSION_SETUP = `${SESSION_SETTINGS}; ${PREPARE_DESCRIBE}; ${PREPARE_SIGNATURES};
-  SELECT current_setting('server_version_num'), current_setting('server_encoding'), datcollate, to_jsonb(d) ->> 'datlocprovider'
+/** A pooler makes up the process id that it gives a client, since it has to route that client's cancel requests. */
+function factsSql({ processId }: Admitted): string {
+  const isPooled = `pg_backend_pid() <> ${processId}`;
+  return `SELECT ${isPooled}, pg_is_in_recovery(), current_setting('transaction_read_only'),
+    current_setting('server_version_num'), current_setting('server_encoding'), datcollate, to_jsonb(d) ->> 'datlocprovider',
+    ${ownSettingsAsCalls(isPooled)}
   FROM pg_database d WHERE datname = current_database()`;
-
-/** What `pg` knows about a session but does not declare. */
-interface Internals {
-  readonly processID: number;
-  readonly secretKey: number;
-  readonly connection: { readonly stream: Socket };
 }
 
-const AS_TEXT = { getTypeParser: () => String } as pg.CustomTypesConfig;
-
-export class PostgresConnection implements Connection {
-  isAlive = true;
-  dialect!: Dialect;
-  version = 0;
-  private running = 0;
+export class PostgresConnection implements CatalogConnection {
+  readonly dialect: Dialect;
+  readonly version: number;
+  readonly isPooled: boolean;
+  readonly isStandby: boolean;
+  readonly isReadOnly: boolean;
+  private readonly session: Session;
+  /** The name under which each template that has been used is prepared, once it is. */
+  private readonly prepared = new Map<Template, string | undefined>();
+  private preparations = 0;
+  private isReading = false;
 
   private constructor(
-    private readonly client: pg.Client,
-    private readonly system: string,
+    private readonly wire: Wire,
+    private readonly destination: Destination,
+    [isPooled, isStandby, readOnly, version, encoding, collation, provider]: TextRow,
+    init: string | undefined,
   ) {
-    const lose = (): void => {
-      this.isAlive = false;
-    };
-    client.on("error", lose).on("end", lose);
+    const sortsBytewise = /^(C|POSIX|C\.UTF-?8)$/i.test(collation ?? "") && (provider ?? "c") === "c";
+    this.version = Number(version);
+    this.dialect = postgresDialect({ version: this.version, encoding: encoding ?? "", sortsBytewise });
+    this.isPooled = isPooled === "t";
+    this.isStandby = isStandby === "t";
+    this.isReadOnly = readOnly === "on";
+    const pooled = this.isPooled ? { settings: transactionSettings(destination.keywords), init } : undefined;
+    this.session = new Session(wire, pooled);
   }
 
   static async open(
-    config: pg.ClientConfig,
-    { sessionInit }: ConnectRequest,
-    system: string,
+    admitted: Admitted,
+    destination: Destination,
+    { sessionInit, signal }: ConnectRequest,
   ): Promise<PostgresConnection> {
-    const opened = new PostgresConnection(new pg.Client({ ...config, types: AS_TEXT }), system);
+    const wire = new Wire(admitted);
+    const stop = (): unknown => wire.close();
+    signal?.addEventListener("abort", stop);
     try {
-      await opened.client.connect();
-      if (sessionInit) await opened.execute(sessionInit);
-      const [[version, encoding, collation, provider] = []] = await opened.query(SESSION_SETUP);
-      const sortsBytewise = /^(C|POSIX|C\.UTF-?8)$/i.test(collation ?? "") && (provider ?? "c") === "c";
-      opened.version = Number(version);
-      opened.dialect = postgresDialect({ version: opened.version, encoding: encoding ?? "", sortsBytewise });
+      const facts = at(at(await wire.exchange(factsSql(admitted)), 0).rows, 0);
+      const opened = new PostgresConnection(wire, destination, facts, sessionInit);
+      const setup = [urlSettings(destination.keywords, "SET").join("; "), sessionInit, sessionInit && SESSION_SETTINGS];
+      if (!opened.isPooled) for (const sql of setup) if (sql) await wire.exchange(sql);
       return opened;
     } catch (error) {
-      opened.socket.destroy();
+      admitted.socket.destroy();
+      throw error;
+    } finally {
+      signal?.removeEventListener("abort", stop);
+    }
+  }
+
+  get logonMs(): number {
+    return this.wire.admitted.logonMs;
+  }
+
+  get isAlive(): boolean {
+    return this.wire.isAlive;
+  }
+
+  /** Spark's options for reaching the same server as the same user, over a link that is as well protected. */
+  get jdbc(): Record<string, string | undefined> {
+    return jdbcAccess(this.wire.admitted, this.destination);
+  }
+
+  /**
+   * The SQL that runs a template, which must be sent next. Planning a catalog query takes longer than running it,
+   * so from its second use on it is prepared, unless the session is a pooler's.
+   */
+  filled(template: Template, ...values: string[]): string {
+    const { prepared } = this;
+    const known = prepared.get(template);
+    if (known) return `EXECUTE ${known}(${values.join(", ")})`;
+    const name = prepared.has(template) && !this.isPooled ? `braid_${++this.preparations}` : undefined;
+    prepared.set(template, name);
+    if (!name) return template(...values);
+    const parameters = values.map((_, index) => `$${index + 1}`);
+    return `PREPARE ${name} AS ${template(...parameters)}; ${this.filled(template, ...values)}`;
+  }
+
+  async query(sql: string): Promise<TextRow[]> {
+    try {
+      return (await this.session.send(sql)).rows;
+    } catch (error) {
+      // It may have failed before or after a PREPARE.
+      this.prepared.clear();
       throw error;
     }
   }
 
-  private get socket(): Socket {
-    return (this.client as unknown as Internals).connection.stream;
-  }
-
-  async query(sql: string): Promise<TextRow[]> {
-    return (await this.send(sql)).rows;
-  }
-
   async execute(sql: string): Promise<number> {
-    return (await this.send(sql)).rowCount ?? 0;
+    return (await this.session.send(sql)).rowCount ?? 0;
   }
 
   async run(sql: string): Promise<NativeResult> {
-    const { fields, rows, rowCount } = await this.send(sql);
+    const { fields, rows, rowCount } = await this.session.run(sql);
     return { names: fields.map(({ name }) => name), rows, count: rowCount ?? 0 };
   }
 
   /** The columns of a query, without running it. */
   async fieldsOf(sql: string): Promise<pg.FieldDef[]> {
-    return (await this.send(`SELECT * FROM (${sql}\n) AS t LIMIT 0`)).fields;
+    return (await this.session.send(`SELECT * FROM (${sql}\n) AS t LIMIT 0`)).fields;
   }
 
   async begin(isolation: string | undefined): Promise<void> {
-    await this.send(isolation ? `BEGIN ISOLATION LEVEL ${isolation}` : "BEGIN");
+    await this.session.send(isolation ? `BEGIN ISOLATION LEVEL ${isolation}` : "BEGIN");
   }
 
-  async end(how: string): Promise<void> {
-    await this.send(how);
+  /** Starts a transaction that the server ends as soon as it has sent the next stream, however slowly that is read. */
+  beginReading(sql: string): Promise<TextRow[]> {
+    this.isReading = true;
+    return this.query(sql);
   }
 
-  stream(request: StreamRequest): Promise<void> {
-    return this.track(copyOut(this.client, request, this.system));
+  end(how: string): Promise<void> {
+    this.isReading = false;
+    return this.session.end(how);
+  }
+
+  async stream(request: StreamRequest): Promise<void> {
+    const frame = await this.session.frame(this.isReading);
+    await this.wire.track((client) => copyOut(client, request, frame, this.destination.system));
   }
 
   load(table: string, columns: readonly LoadedColumn[], rows: Rows): Promise<number> {
-    return this.track(copyIn(this.client, table, columns, rows));
+    return this.session.transaction(() => this.wire.track((client) => copyIn(client, table, columns, rows)));
   }
 
   setIdle(idle: boolean): void {
-    if (idle) this.socket.unref();
-    else this.socket.ref();
+    const { socket } = this.wire.admitted;
+    if (idle) socket.unref();
+    else socket.ref();
   }
 
-  async close(): Promise<void> {
-    const { isAlive } = this;
-    this.isAlive = false;
-    this.setIdle(false);
-    if (isAlive && this.running === 0) return this.client.end();
-    // The server notices a closed socket only when it next writes to it.
-    if (isAlive) await this.cancel();
-    this.socket.destroy();
-  }
-
-  private async send(sql: string): Promise<pg.QueryArrayResult<(string | null)[]>> {
-    const results = await this.track(this.client.query<(string | null)[]>({ text: sql, rowMode: "array" }));
-    return Array.isArray(results) ? results.at(-1) : results;
-  }
-
-  /** Work that failed on this side counts as still running, since it may have been abandoned half way. */
-  private async track<T>(work: Promise<T>): Promise<T> {
-    this.running++;
-    try {
-      const result = await work;
-      this.running--;
-      return result;
-    } catch (error) {
-      if (error instanceof pg.DatabaseError) this.running--;
-      if (error instanceof pg.DatabaseError && error.severity === "FATAL") this.isAlive = false;
-      throw error;
-    }
-  }
-
-  private cancel(): Promise<void> {
-    const { processID, secretKey } = this.client as unknown as Internals;
-    const { host, port } = this.client;
-    const request = Buffer.alloc(16);
-    for (const [index, word] of [request.length, CANCEL_REQUEST, processID, secretKey].entries())
-      request.writeInt32BE(word, 4 * index);
-    const socket = host.startsWith("/")
-      ? connectSocket(`${host}/.s.PGSQL.${port}`)
-      : connectSocket(port, this.socket.remoteAddress ?? host);
-    return new Promise((resolve) => {
-      socket.setTimeout(CANCEL_TIMEOUT_MS, () => socket.destroy());
-      socket.on("error", () => undefined).on("close", () => resolve());
-      socket.resume().write(request);
-    });
+  close(): Promise<void> {
+    return this.wire.close();
   }
 }

@@ -5,11 +5,13 @@ import type { StreamRequest } from "../sql/driver.js";
 import { PacketReader } from "../sql/packet-reader.js";
 import { RowCollector } from "../sql/row-collector.js";
 import { columnDecoder } from "./decoders.js";
+import type { Frame } from "./session.js";
 
 const MESSAGE_HEADER = 5;
 /** The signature, flags and extension length that start the first row's message. */
 const COPY_HEADER = 19;
 const COPY_DATA = "d".charCodeAt(0);
+const COMMAND_COMPLETE = "C".charCodeAt(0);
 /** CopyOutResponse, NoticeResponse, ParameterStatus and NotificationResponse. */
 const IGNORED = [..."HNSA"].map((tag) => tag.charCodeAt(0));
 
@@ -22,7 +24,7 @@ interface Wire {
  * Runs a binary COPY. `pg` would make an object of every row, so the socket is borrowed from its parser until
  * the rows end, and handed back for the closing messages or the error.
  */
-export function copyOut(client: Client, request: StreamRequest, system: string): Promise<void> {
+export function copyOut(client: Client, request: StreamRequest, [before, after]: Frame, system: string): Promise<void> {
   const rows = new RowCollector(request, system, (builder, index) =>
     columnDecoder(builder, at(request.columns, index).type),
   );
@@ -34,13 +36,13 @@ export function copyOut(client: Client, request: StreamRequest, system: string):
     while (position + MESSAGE_HEADER <= byteLength) {
       const end = position + sizeAt(view, position);
       const tag = view.getUint8(position);
-      if (end > byteLength || (tag !== COPY_DATA && !IGNORED.includes(tag))) break;
+      if (end > byteLength) break;
       if (tag === COPY_DATA) {
         const start = position + MESSAGE_HEADER + skipped;
         skipped = 0;
         // A row starts with its number of cells; -1 ends the data.
         if (view.getInt16(start) >= 0) rows.add(view, start + 2);
-      }
+      } else if (!IGNORED.includes(tag) && !(tag === COMMAND_COMPLETE && skipped > 0)) break;
       position = end;
     }
     rows.decode(view);
@@ -69,10 +71,13 @@ export function copyOut(client: Client, request: StreamRequest, system: string):
         }
       };
       stream.on("data", onData).off("data", parser);
-      connection.query(`COPY (${request.sql}) TO STDOUT (FORMAT binary)`);
+      connection.query(`${before}COPY (${request.sql}) TO STDOUT (FORMAT binary)${after}`);
     };
     client.query({
       submit,
+      // These are the answers to the statements after the COPY.
+      handleRowDescription: () => undefined,
+      handleDataRow: () => undefined,
       handleCommandComplete: () => undefined,
       handleError: reject,
       handleReadyForQuery: () => rows.finish().then(resolve, reject),

@@ -1,10 +1,7 @@
-import { at } from "@braid/parser";
-import pg from "pg";
-import type { Connector, Logon, SourceTable, SystemSettings } from "../connector.js";
-import { type Connection, type Slice, slicesBetween } from "../sql/driver.js";
+import type { Connector, SourceTable, SystemSettings } from "../connector.js";
+import { type Slice, slicesBetween } from "../sql/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
 import { filledByInserts } from "../sql/standard-sql.js";
-import { parseServerUrl } from "../urls.js";
 import {
   DATABASES_SQL,
   describe,
@@ -16,18 +13,13 @@ import {
 } from "./catalog.js";
 import { PostgresConnection } from "./connection.js";
 import { postgresDialect } from "./dialect.js";
-import { exportSnapshot, postgresJdbc } from "./jdbc.js";
+import { isComputationError, isConnectionLimit, isRefusal } from "./errors.js";
+import { postgresJdbc } from "./jdbc.js";
+import { destinationOf } from "./logon/destination.js";
+import { Hosts } from "./logon/hosts.js";
+import { shareSnapshot } from "./snapshot.js";
 import { TYPE_NAMES } from "./types.js";
 import { WRITING } from "./writing.js";
-
-const CONNECT_TIMEOUT_SECONDS = 30;
-/** Data exceptions, statements past a limit, features and syntax that the server lacks, and subqueries with several rows. */
-const COMPUTATION_ERRORS = /^(22|54|0A|21|42(?!501|P01|703))/;
-
-async function shareSnapshot(connections: readonly Connection[]): Promise<void> {
-  const adopt = await exportSnapshot(at(connections, 0));
-  await Promise.all(connections.slice(1).map((connection) => connection.execute(adopt)));
-}
 
 function physicalSlices(table: SourceTable, count: number): Slice[] | undefined {
   const pages = Math.floor((table.bytes ?? 0) / PAGE_BYTES);
@@ -40,31 +32,25 @@ function physicalSlices(table: SourceTable, count: number): Slice[] | undefined 
   );
 }
 
-export function open(settings: SystemSettings): Connector {
-  const server = parseServerUrl(settings);
-  const { url, host, user, password } = server;
-  const config = (logon: Logon): pg.ClientConfig => {
-    // Parameters in the query win over the rest of the URL.
-    const given = new URLSearchParams(
-      Object.entries({ user: logon.user, password: logon.password }).flatMap(([key, value]) =>
-        value === undefined ? [] : [[key, value] as [string, string]],
-      ),
-    );
-    const base = host === undefined ? settings.url : url.href;
-    return {
-      connectionString: given.size > 0 ? `${base}${url.search ? "&" : "?"}${given}` : base,
-      fallback_application_name: "braid",
-      connectionTimeoutMillis: 1000 * Number(url.searchParams.get("connect_timeout") ?? CONNECT_TIMEOUT_SECONDS),
-      keepAlive: true,
-    };
-  };
+export function open(settings: SystemSettings, isJdbc: boolean): Connector {
+  const destination = destinationOf(settings, isJdbc);
+  const { keywords } = destination;
+  const hosts = new Hosts(destination);
+  const [host = "", port] = [keywords.host ?? keywords.hostaddr, keywords.port].map((list) => list?.split(",")[0]);
+  const secrets = [keywords.password, keywords.sslpassword];
   return new SqlSystem(settings, {
     capabilities: ["isolation", "cascade"],
-    endpoint: { host: host ?? "localhost", port: url.port || undefined, user },
-    secrets: [password, url.password, process.env.PGPASSWORD],
+    endpoint: { host: host || "localhost", port: port || undefined, user: keywords.user },
+    secrets,
     usualDialect: postgresDialect({ version: 170_000, encoding: "UTF8", sortsBytewise: false }),
-    connect: (request) => PostgresConnection.open(config(request.logon), request, settings.system),
-    isComputationError: (error) => error instanceof pg.DatabaseError && COMPUTATION_ERRORS.test(error.code ?? ""),
+    connect: (request) =>
+      hosts.logOn(request, (admitted) => {
+        if (!secrets.includes(admitted.password)) secrets.push(admitted.password);
+        return PostgresConnection.open(admitted, destination, request);
+      }),
+    isComputationError,
+    isRefusal,
+    isConnectionLimit,
     databasesSql: DATABASES_SQL,
     defaultDatabaseSql: "SELECT current_schema()",
     tablesSql,
@@ -77,15 +63,16 @@ export function open(settings: SystemSettings): Connector {
     remainder: (column, count) => `${column} % ${count}`,
     keyTables: {
       longestList: 100_000,
+      endWithTransaction: true,
       plan: (name, type, values, dialect) =>
         filledByInserts(
           name,
-          `CREATE TEMPORARY TABLE ${name} (k ${TYPE_NAMES[type.id]})`,
+          `CREATE TEMPORARY TABLE ${name} (k ${TYPE_NAMES[type.id]}) ON COMMIT DROP`,
           { type, values, dialect },
           `ANALYZE ${name}`,
         ),
     },
     writing: WRITING,
-    jdbc: postgresJdbc(server),
+    jdbc: postgresJdbc(),
   });
 }

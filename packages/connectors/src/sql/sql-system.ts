@@ -1,11 +1,10 @@
-import { at, BraidError, type ErrorCode, findByName, messageOf } from "@braid/parser";
+import { at, BraidError, findByName } from "@braid/parser";
 import { type Dialect, type Remote, withoutRules } from "@braid/planner";
 import { SourceGaveUp } from "../columns/misfit.js";
 import type {
   Capability,
   CatalogRequest,
   Connector,
-  Logon,
   NewColumn,
   SourceTable,
   SystemSettings,
@@ -13,11 +12,10 @@ import type {
   WantedName,
   WriteRequest,
 } from "../connector.js";
-import { redact } from "../urls.js";
 import type { Connection, Driver, KeyTable, NativeResult, StreamRequest } from "./driver.js";
-import { Pool } from "./pool.js";
 import { hasReceipt } from "./receipts.js";
-import { SetupRefused } from "./refusals.js";
+import { Refused, SetupRefused } from "./refusals.js";
+import { Sessions } from "./sessions.js";
 import { writeTable } from "./write-table.js";
 import type { Writing } from "./writing.js";
 
@@ -28,27 +26,6 @@ export interface ReadRequest {
   readonly keyTables?: readonly KeyTable[];
   readonly native?: boolean;
   readonly signal: AbortSignal;
-}
-
-interface Use {
-  readonly signal: AbortSignal;
-  readonly count?: number;
-  readonly forWriting?: boolean;
-  /** The work is SQL that a user wrote, so it gets a new session with the server's own settings. */
-  readonly native?: boolean | undefined;
-  /** The work can be done again if a kept connection turns out to have been cut. */
-  readonly repeatable?: boolean;
-}
-
-/** Resolves as `promise` does, unless `signal` aborts first. A value that comes too late goes to `discard`. */
-function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal, discard: (late: T) => unknown): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    signal.addEventListener("abort", abort, { once: true });
-    promise
-      .then((value) => (signal.aborted ? discard(value) : resolve(value)), reject)
-      .finally(() => signal.removeEventListener("abort", abort));
-  });
 }
 
 async function dropKeyTables(connection: Connection, keyTables: readonly KeyTable[]): Promise<void> {
@@ -65,27 +42,16 @@ export function qualifiedName({ database, table }: TableName, dialect: Dialect):
 }
 
 /** A connector for any system that speaks SQL. */
-export class SqlSystem implements Connector {
-  readonly system: string;
+export class SqlSystem extends Sessions implements Connector {
   readonly capabilities: readonly Capability[];
-  private readonly pool = new Pool(
-    (forWriting) => this.connect(forWriting, false),
-    () => this.reportReconnection(),
-  );
   private readonly descriptions = new Map<string, { readonly signature: string; readonly table: SourceTable }>();
   private remote: Remote | undefined;
   private assumed: Remote | undefined;
   private throughJdbc: Remote | undefined;
-  private logon: Promise<Logon> | undefined;
-  private readonly secrets: (string | undefined)[];
 
-  constructor(
-    private readonly settings: SystemSettings,
-    readonly driver: Driver,
-  ) {
-    this.system = settings.system;
+  constructor(settings: SystemSettings, driver: Driver) {
+    super(settings, driver);
     this.capabilities = [...driver.capabilities, "nativeDdl"];
-    this.secrets = [...driver.secrets];
   }
 
   get writing(): Writing {
@@ -191,17 +157,21 @@ export class SqlSystem implements Connector {
   }
 
   read({ partitions, keyTables = [], native, signal }: ReadRequest): Promise<void> {
+    const { driver } = this;
+    const [outside, inside] = driver.keyTables.endWithTransaction ? [[], keyTables] : [keyTables, []];
     return this.use({ signal, native, count: partitions.length }, async (_, connections) => {
-      await Promise.all(connections.map((connection) => this.prepare(connection, keyTables)));
-      const inTransaction = connections.length > 1 && this.driver.shareSnapshot !== undefined;
-      if (inTransaction) await this.driver.shareSnapshot?.(connections);
-      try {
-        await Promise.all(connections.map((connection, index) => connection.stream(at(partitions, index))));
-      } catch (error) {
-        throw this.driver.isComputationError(error) ? this.gaveUp(error) : error;
-      }
-      if (inTransaction) await Promise.all(connections.map((connection) => connection.end("COMMIT")));
-      await Promise.all(connections.map((connection) => dropKeyTables(connection, keyTables)));
+      await Promise.all(connections.map((connection) => this.prepare(connection, outside)));
+      const inTransaction = driver.shareSnapshot !== undefined && (connections.length > 1 || inside.length > 0);
+      if (inTransaction) await driver.shareSnapshot?.(connections);
+      await Promise.all(connections.map((connection) => this.prepare(connection, inside)));
+      await Promise.all(
+        connections.map(async (connection, index) => {
+          await this.stream(connection, at(partitions, index));
+          // One that waited for the others would be idle in its transaction, for which servers cut sessions.
+          if (inTransaction) await connection.end("COMMIT");
+          await dropKeyTables(connection, outside);
+        }),
+      );
     });
   }
 
@@ -219,54 +189,6 @@ export class SqlSystem implements Connector {
     );
   }
 
-  close(): Promise<void> {
-    return this.pool.close();
-  }
-
-  /** Lends connections to `work`. If it fails or is cancelled they are closed, which stops it on the server too. */
-  async use<T>(use: Use, work: (first: Connection, all: readonly Connection[]) => Promise<T>): Promise<T> {
-    const { signal, count = 1, forWriting = false } = use;
-    signal.throwIfAborted();
-    const lease = async (): ReturnType<Pool["acquire"]> =>
-      use.native ? { connection: await this.connect(forWriting, true), reused: false } : this.pool.acquire(forWriting);
-    const acquire = (): ReturnType<Pool["acquire"]> =>
-      unlessAborted(lease(), signal, ({ connection }) => connection.close());
-    const attempts = await Promise.allSettled(Array.from({ length: count }, acquire));
-    const leases = attempts.flatMap((attempt) => (attempt.status === "fulfilled" ? [attempt.value] : []));
-    const connections = leases.map(({ connection }) => connection);
-    const closeAll = (): Promise<unknown> => Promise.all(connections.map((connection) => connection.close()));
-    try {
-      for (const attempt of attempts) if (attempt.status === "rejected") throw attempt.reason;
-      signal.throwIfAborted();
-      const result = await unlessAborted(work(at(connections, 0), connections), signal, () => undefined);
-      await (use.native ? closeAll() : Promise.all(connections.map((connection) => this.pool.release(connection))));
-      return result;
-    } catch (error) {
-      const wasCut = leases.some(({ connection, reused }) => reused && !connection.isAlive);
-      await closeAll();
-      signal.throwIfAborted();
-      if (wasCut) await this.pool.noteLoss();
-      if (wasCut && use.repeatable) return this.use(use, work);
-      throw this.failure(error, "SOURCE_FAILED", this.system);
-    }
-  }
-
-  /** A connection of its own, for a snapshot or lock that must outlast other work. The caller closes it. */
-  async hold(signal: AbortSignal): Promise<Connection> {
-    signal.throwIfAborted();
-    return unlessAborted(this.connect(false, false), signal, (late) => late.close());
-  }
-
-  /** Spark's options for reaching this system. They hold its password. */
-  jdbcOptions(signal: AbortSignal): Promise<Record<string, string>> {
-    return this.use({ signal, repeatable: true }, async (connection) => {
-      const { jdbc } = this.driver;
-      const request = { logon: (await this.logon) ?? {}, sessionInit: this.settings.sessionInit };
-      const options = Object.entries({ driver: jdbc?.driverClass, ...jdbc?.options(request, connection) });
-      return Object.fromEntries(options.filter((entry): entry is [string, string] => entry[1] !== undefined));
-    });
-  }
-
   /** Runs a step of a write, and reports its failure as the write's. */
   guarded<T>({ label }: WriteRequest, step: () => Promise<T>): Promise<T> {
     return step().catch((error: unknown) => {
@@ -274,44 +196,8 @@ export class SqlSystem implements Connector {
     });
   }
 
-  withoutSecrets(text: string): string {
-    return redact(text, this.secrets);
-  }
-
-  failure(error: unknown, code: ErrorCode, subject: string, dataset?: string): BraidError {
-    if (error instanceof BraidError) return error;
-    return new BraidError(code, `${subject}: ${this.withoutSecrets(messageOf(error))}`, {
-      system: this.system,
-      dataset,
-    });
-  }
-
   gaveUp(error: unknown): SourceGaveUp {
-    return new SourceGaveUp("SOURCE_FAILED", this.failure(error, "SOURCE_FAILED", this.system).message, {
-      system: this.system,
-    });
-  }
-
-  private async connect(forWriting: boolean, native: boolean): Promise<Connection> {
-    const { endpoint } = this.driver;
-    try {
-      this.logon ??= endpoint ? this.settings.logon(endpoint) : Promise.resolve({});
-      const logon = await this.logon;
-      if (!this.secrets.includes(logon.password)) this.secrets.push(logon.password);
-      return await this.driver.connect({ logon, forWriting, native, sessionInit: this.settings.sessionInit });
-    } catch (error) {
-      // The password may have been changed or renewed by the next attempt.
-      this.logon = undefined;
-      throw this.failure(error, "CONNECTION_FAILED", `Cannot connect to ${this.system}`);
-    }
-  }
-
-  /** Settings and views live in Braid, so all that a server's session holds is what `sessionInitStatement` made. */
-  private reportReconnection(): void {
-    const state = this.settings.sessionInit
-      ? "The old session's state on the server is lost, and sessionInitStatement has run again."
-      : "Settings and views are kept.";
-    this.settings.notify(`The connection to ${this.system} was dropped, and Braid has reconnected. ${state}`);
+    return this.failureAs(SourceGaveUp, error);
   }
 
   private remoteWith(dialect: Dialect): Remote {
@@ -334,9 +220,23 @@ export class SqlSystem implements Connector {
     try {
       for (const table of keyTables) await table.create(connection);
     } catch (error) {
-      throw new SetupRefused("SOURCE_FAILED", this.failure(error, "SOURCE_FAILED", this.system).message, {
-        system: this.system,
-      });
+      const { driver } = this;
+      // Going without the keys reads more, which is no answer to a full disk or a cancelled statement.
+      throw driver.isRefusal?.(error) || driver.isComputationError(error) ? this.failureAs(SetupRefused, error) : error;
+    }
+  }
+
+  private async stream(connection: Connection, request: StreamRequest): Promise<void> {
+    const sink: StreamRequest["sink"] = (batch) => {
+      const waiting = request.sink(batch);
+      if (waiting) this.pool.stall(connection, waiting);
+      return waiting;
+    };
+    try {
+      await connection.stream({ ...request, sink });
+    } catch (error) {
+      if (this.driver.isRefusal?.(error)) throw this.failureAs(Refused, error);
+      throw this.driver.isComputationError(error) ? this.gaveUp(error) : error;
     }
   }
 

@@ -1,4 +1,4 @@
-import { type Batch, rowsOf, SqlSystem, type Value } from "@braid/connectors";
+import { type Batch, Refused, rowsOf, SourceGaveUp, SqlSystem, type Value } from "@braid/connectors";
 import { at, BraidError } from "@braid/parser";
 import {
   Declined,
@@ -70,8 +70,9 @@ export async function sampleColumns(
         samples.set(keyOf(at(stale, index)), { rows, distinct: distinctFromSample(rows, sampled, kinds, once) });
       }
     } catch (error) {
-      // The plan can do without, and the query itself will report anything that matters.
-      if (!(error instanceof BraidError)) throw error;
+      // The plan can do without. But a source that stopped or could not finish a sample is not sent the larger read.
+      const isHarmless = error instanceof SourceGaveUp || error instanceof Refused || !table.remote;
+      if (!(error instanceof BraidError) || (!isHarmless && error.code === "SOURCE_FAILED")) throw error;
       run.signal.throwIfAborted();
     }
     for (const column of columns) {

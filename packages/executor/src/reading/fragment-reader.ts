@@ -1,11 +1,12 @@
 import type { Options } from "@braid/catalog";
-import { type BatchSink, type KeyTable, SetupRefused, type SqlSystem } from "@braid/connectors";
+import { type BatchSink, type KeyTable, Refused, SetupRefused, SplitRefused, type SqlSystem } from "@braid/connectors";
 import { at } from "@braid/parser";
 import { allNodesOf, type Fragment, type Query, writeQuery } from "@braid/planner";
 
 import type { Dataset } from "../datasets.js";
 import type { PlannedQuery } from "../query/plan.js";
 import type { StatementRun } from "../statement-run.js";
+import { mostConnections, noteShortage } from "./connection-budget.js";
 import { applyKeys, type KeyOffer } from "./key-filters.js";
 import { FragmentMeter, readSettings } from "./meter.js";
 import { partitionsOf } from "./partitions.js";
@@ -59,11 +60,13 @@ export class FragmentReader {
     keyTables: readonly KeyTable[],
     keys: readonly string[],
     sink: BatchSink,
+    most = mostConnections(this.system),
   ): Promise<void> {
     const { fragment, system, run, signal } = this;
     const { dialect } = fragment.remote;
     const startedAt = performance.now();
-    const split = chooseSplit(query, expectedRows, this.plan.datasetOf);
+    const wanted = chooseSplit(query, expectedRows, this.plan.datasetOf);
+    const split = wanted && most > 1 ? { ...wanted, count: Math.min(wanted.count, most) } : undefined;
     const parts = await partitionsOf(query, split, run);
     const whole = writeQuery(query, dialect, run.isUtc);
     const meter = new FragmentMeter(
@@ -81,8 +84,12 @@ export class FragmentReader {
     try {
       await run.budget.spend(system, parts.length, ceiling, () => system.read({ partitions, keyTables, signal }));
     } catch (error) {
-      if (error instanceof SetupRefused) meter.withdraw();
-      throw error;
+      // A role may read the columns that a query needs, but not the one that it was split by.
+      const mayNotSplit = error instanceof Refused && parts.length > 1 && meter.stats.rows === 0;
+      if (mayNotSplit || error instanceof SplitRefused || error instanceof SetupRefused) meter.withdraw();
+      if (!mayNotSplit && !(error instanceof SplitRefused)) throw error;
+      const fewer = error instanceof SplitRefused ? noteShortage(system, error.available) : 1;
+      return this.send(query, expectedRows, keyTables, keys, sink, fewer);
     }
     meter.report(true);
   }

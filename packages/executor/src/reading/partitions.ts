@@ -1,4 +1,12 @@
-import { formatDate, formatTimestamp, parseMoment, type Slice, SourceGaveUp, type SqlSystem } from "@braid/connectors";
+import {
+  formatDate,
+  formatTimestamp,
+  parseMoment,
+  Refused,
+  type Slice,
+  SourceGaveUp,
+  type SqlSystem,
+} from "@braid/connectors";
 import { at, BraidError, decimalType, isFloat, type SqlType, TYPES } from "@braid/parser";
 import {
   aggregate,
@@ -90,7 +98,7 @@ async function boundsOf(
     ctes: [],
   };
   const found = await fetchRows(query, dataset, run).catch((error: unknown) => {
-    if (error instanceof SourceGaveUp || error instanceof Declined) return [];
+    if (error instanceof SourceGaveUp || error instanceof Refused || error instanceof Declined) return [];
     throw error;
   });
   return given.map((position, index) => position ?? positionOf(String(found[0]?.[index]), stored.type));
