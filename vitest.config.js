@@ -19,6 +19,12 @@ export default defineConfig({
   test: {
     globalSetup: ["test/support/global-setup.js"],
     maxWorkers: 2,
-    projects: [{ name: "main", include: ["test/**/*.test.js"] }, rerun("mysql8")].map(project),
+    projects: [
+      { name: "main", include: ["test/**/*.test.js"] },
+      rerun("mysql8"),
+      rerun("pgbouncer", ["conformance", "strategies"]),
+      rerun("postgres-tls", ["conformance"]),
+      rerun("postgres-reader", ["conformance"]),
+    ].map(project),
   },
 });

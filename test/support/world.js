@@ -32,7 +32,7 @@ async function openPostgres(name, clause) {
   await client.connect();
   await client.query("SET TimeZone = 'UTC'");
   return {
-    url,
+    url: Object.assign(new URL(url), { username: process.env.BRAID_TEST_POSTGRES_ROLE ?? client.user }).href,
     system: "Postgres.test",
     prefix: "UDC.Postgres.test.public",
     run: async (text) => [await client.query({ text, rowMode: "array" })].flat().at(-1).rows,

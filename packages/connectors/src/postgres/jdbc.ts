@@ -1,9 +1,8 @@
 import { at } from "@braid/parser";
 import type { Connection, Jdbc } from "../sql/driver.js";
 import { DRAFT_PREFIX, uniqueName } from "../sql/standard-sql.js";
-import type { ServerUrl } from "../urls.js";
 import { textLiteral } from "./catalog.js";
-import { SESSION_SETTINGS } from "./connection.js";
+import { type PostgresConnection, SESSION_SETTINGS } from "./connection.js";
 
 const BEGIN_READING = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 
@@ -18,16 +17,12 @@ function lockOf(table: string): bigint {
   return BigInt.asIntN(64, BigInt(`0x${table.slice(-16)}`));
 }
 
-export function postgresJdbc({ url, host = "localhost", user, password = process.env.PGPASSWORD }: ServerUrl): Jdbc {
-  const sslmode = url.searchParams.get("sslmode");
+export function postgresJdbc(): Jdbc {
   return {
     driverClass: "org.postgresql.Driver",
     artifact: "org.postgresql:postgresql",
-    options: ({ logon, sessionInit }) => ({
-      url: `jdbc:postgresql://${url.host || host}${url.pathname || "/"}`,
-      user: logon.user ?? user ?? process.env.PGUSER ?? process.env.USER,
-      password: logon.password ?? password,
-      sslmode: sslmode === "no-verify" ? "require" : (sslmode ?? undefined),
+    options: ({ sessionInit }, connection) => ({
+      ...(connection as PostgresConnection).jdbc,
       stringtype: "unspecified",
       reWriteBatchedInserts: "true",
       sessionInitStatement: [sessionInit, SESSION_SETTINGS].filter(Boolean).join("\n;"),
