@@ -172,6 +172,8 @@ export interface Connector {
   listTables(database: string, signal: AbortSignal): Promise<string[]>;
   /** Finds a table, ignoring case unless a name matches exactly. */
   describe(name: WantedName, request: DescribeRequest): Promise<SourceTable | undefined>;
+  /** The files that a path or a pattern names, as one table. */
+  describePath?(path: string, request: DescribeRequest): Promise<SourceTable>;
   /** Writes all of the rows or none, and returns how many. */
   write(request: WriteRequest): Promise<number>;
   drop(table: SourceTable, signal: AbortSignal): Promise<void>;

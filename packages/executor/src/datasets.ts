@@ -1,12 +1,14 @@
 import { type DatasetAddress, datasetKey, type Options, type SystemAddress } from "@braid/catalog";
 import { type Connector, type NewColumn, type SourceTable, SqlSystem } from "@braid/connectors";
 import {
+  at,
   BraidError,
   type ColumnDefinition,
   didYouMean,
   dottedName,
   errorAt,
   type Name,
+  quoteString,
   type SqlType,
   sameName,
   sameType,
@@ -26,6 +28,8 @@ export interface OpenSystem {
 /** A dataset's name, resolved to a system. */
 export interface Location extends OpenSystem {
   readonly address: DatasetAddress;
+  /** Set where a query names files by their path. */
+  readonly path?: string;
 }
 
 export interface Dataset extends Location {
@@ -69,6 +73,18 @@ export async function openSystem(name: string, run: StatementRun): Promise<OpenS
 export async function locate(parts: readonly string[], run: StatementRun): Promise<Location> {
   const address = await run.session.catalog.locate(parts, run.asker, await metastoreEntry(parts, run));
   return { address, ...(await connectTo(address, run)) };
+}
+
+async function locatePath(path: string, run: StatementRun): Promise<Location> {
+  const system = { system: "files", url: "file:.", options: run.options() };
+  const table = { parts: [path], label: quoteString(path), database: undefined, table: path };
+  const connector = await run.session.connector(system, run.call.notify);
+  return {
+    address: { ...system, ...table, query: undefined, entry: undefined },
+    connector,
+    options: system.options,
+    path,
+  };
 }
 
 async function typeNamed(text: string, run: StatementRun): Promise<SqlType | undefined> {
@@ -116,6 +132,8 @@ export async function describe(
     host: run.host,
     signal: run.signal,
   };
+  if (location.path !== undefined)
+    return connector.describePath && run.track(connector.describePath(location.path, request));
   if (query === undefined)
     return (await assumedTable(location, run)) ?? run.track(connector.describe(address, request));
   if (!(connector instanceof SqlSystem))
@@ -177,7 +195,7 @@ export function unknownColumn(name: string, table: Table, option?: string): Brai
 }
 
 function reportOddities(location: Location, table: SourceTable, run: StatementRun): void {
-  reportUnusedForReading(location, run);
+  if (location.path === undefined) reportUnusedForReading(location, run);
   for (const notice of table.notices ?? []) run.call.notify(notice);
   const names = table.columns.map(({ name }) => name);
   for (const [index, unique] of uniqueNames(names).entries()) {
@@ -235,7 +253,12 @@ function areTwins(a: Dataset, b: Dataset): boolean {
 export async function openDatasets(names: readonly Name[], run: StatementRun): Promise<Map<string, Dataset>> {
   const distinct = [...new Map(names.toReversed().map((name) => [dottedName(name.parts), name])).values()].reverse();
   const located = await Promise.all(
-    distinct.map(async (name) => ({ name, location: await pointingAt(name, () => locate(name.parts, run)) })),
+    distinct.map(async (name) => ({
+      name,
+      location: await pointingAt(name, () =>
+        name.isPath ? locatePath(at(name.parts, 0), run) : locate(name.parts, run),
+      ),
+    })),
   );
   const opened = new Map<Name, Dataset>();
   const openAllOn = async (connector: Connector): Promise<void> => {

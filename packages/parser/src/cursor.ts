@@ -5,6 +5,8 @@ import { isKeyword, isName, isSymbol, type Token } from "./tokenizer.js";
 export interface Name {
   readonly parts: readonly string[];
   readonly position: Position;
+  /** Its one part is the path of a file or folder, or a pattern of paths. */
+  readonly isPath?: boolean;
 }
 
 /** Reads the head of one statement, token by token. */

@@ -1,5 +1,6 @@
 import type { Cursor, Name } from "./cursor.js";
 import { at } from "./errors.js";
+import { fileMentions, tablePlaces } from "./file-mentions.js";
 import { MAX_DATASET_REFERENCES } from "./limits.js";
 import { dottedName, quoteIdentifier } from "./names.js";
 import type { ParameterBinder } from "./parameters.js";
@@ -19,11 +20,13 @@ const CLAUSE_WORDS = new Set(
 /** Words after which the grammar takes a table but no alias. */
 const BARE_TABLE_WORDS = ["TABLE", "DESCRIBE", "DESC", "SUMMARIZE"];
 
-type Piece = { readonly start: number; readonly end: number } & (
-  | { readonly sql: string }
-  | { readonly column: readonly string[] }
-  | { readonly occurrence: number; readonly alias: string | undefined }
-);
+type Span = { readonly start: number; readonly end: number };
+type Piece = Span &
+  (
+    | { readonly sql: string }
+    | { readonly column: readonly string[] }
+    | { readonly occurrence: number; readonly alias: string | undefined }
+  );
 
 export interface RenderedQuery {
   readonly sql: string;
@@ -41,6 +44,7 @@ export class QueryText {
   hasParameters = false;
   private readonly end: number;
   private readonly pieces: Piece[] = [];
+  private readonly paths: readonly (Span & { readonly name: Name; readonly alias: string | undefined })[];
 
   /** `shortNames` are the registered datasets whose names have fewer than five parts, in lower case. */
   constructor(cursor: Cursor, parameters: ParameterBinder, shortNames: ReadonlySet<string>) {
@@ -53,8 +57,19 @@ export class QueryText {
       shortNames.has(parts.join(".").toLowerCase()) ||
       (parts.length === 2 && aliases.length === 0 && DATASET_PREFIXES.includes(at(parts, 0).toUpperCase()));
     this.end = cursor.tokens.at(-1)?.end ?? 0;
+    const [skipped, places] = [cursor.index, tablePlaces(tokens)];
+    this.paths = fileMentions(tokens, places).map(({ path, from, to }) => {
+      const [{ start }, { end }] = [at(tokens, from), at(tokens, to)];
+      const alias = takesDefaultAlias(tokens[from - 1], tokens[to + 1]) ? pathAlias(path) : undefined;
+      return {
+        start,
+        end,
+        alias,
+        name: { parts: [path], position: { script: cursor.script, offset: start }, isPath: true },
+      };
+    });
     for (let token = cursor.peek(); token; token = cursor.peek()) {
-      if (this.readDatasetName(cursor, isShort)) continue;
+      if (this.readDatasetName(cursor, isShort, places.has(cursor.index - skipped))) continue;
       const { start, end, value } = token;
       if (isName(token) && !this.words.has(value.toLowerCase())) this.words.set(value.toLowerCase(), cursor.position);
       this.hasParameters ||= token.kind === "parameter";
@@ -66,7 +81,18 @@ export class QueryText {
     }
   }
 
-  private readDatasetName(cursor: Cursor, isShort: (parts: readonly string[]) => boolean): boolean {
+  /** The same query, with the paths that `accepts` among its datasets. */
+  withPaths(accepts: (path: string) => boolean): QueryText {
+    const [datasets, pieces] = [[...this.datasets], [...this.pieces]];
+    for (const { name, ...path } of this.paths) {
+      const isTaken = this.pieces.some(({ start }) => start >= path.start && start < path.end);
+      if (!isTaken && accepts(at(name.parts, 0))) pieces.push({ ...path, occurrence: datasets.push(name) - 1 });
+    }
+    pieces.sort((a, b) => a.start - b.start);
+    return Object.assign(Object.create(QueryText.prototype), this, { datasets, pieces });
+  }
+
+  private readDatasetName(cursor: Cursor, isShort: (parts: readonly string[]) => boolean, isTable: boolean): boolean {
     const from = cursor.index;
     const first = at(cursor.tokens, from);
     const before = cursor.peek(-1);
@@ -79,6 +105,11 @@ export class QueryText {
     }
     if (isLong && name.parts.length < DATASET_NAME_PARTS) {
       throw errorAt(name.position, "UNKNOWN_DATASET", `A dataset name has five parts: ${DATASET_NAME_FORM}.`);
+    }
+    if (isLong && isTable && name.parts.length > DATASET_NAME_PARTS) {
+      const meant = dottedName(name.parts.slice(0, DATASET_NAME_PARTS));
+      const message = `A dataset name has five parts, and no extension. Did you mean ${meant}?`;
+      throw errorAt(name.position, "UNKNOWN_DATASET", message);
     }
     const span = { start: first.start, end: at(cursor.tokens, cursor.index - 1).end };
     const tail = name.parts.slice(isLong ? DATASET_NAME_PARTS - 1 : -1);
@@ -125,6 +156,11 @@ export class QueryText {
 
 function isPrefix(token: Token): boolean {
   return isName(token) && DATASET_PREFIXES.includes(token.value.toUpperCase());
+}
+
+/** As in DuckDB, a file goes by its name up to the first dot, and a pattern by all of it. */
+function pathAlias(path: string): string {
+  return (/[*?[]/.test(path) ? undefined : /([^/\\.]+)[^/\\]*[/\\]?$/.exec(path)?.[1]) ?? path;
 }
 
 function takesDefaultAlias(before: Token | undefined, after: Token | undefined): boolean {

@@ -16,7 +16,9 @@ export class Increments {
 
   /** Undefined if every dataset is read whole. */
   static async open({ datasets }: PreparedQuery, run: StatementRun): Promise<Increments | undefined> {
-    const windowed = [...new Set(datasets.values())].filter(({ options }) => options.get("strategy") !== "snapshot");
+    const windowed = [...new Set(datasets.values())].filter(
+      ({ options, path }) => path === undefined && options.get("strategy") !== "snapshot",
+    );
     if (windowed.length > 1 && windowed.some(({ options }) => options.get("strategy").endsWith("_batch"))) {
       throw new BraidError(
         "UNSUPPORTED",

@@ -19,6 +19,7 @@ import { exposedFields, uniqueNames } from "@braid/planner";
 import { type Dataset, openDatasets } from "../datasets.js";
 import type { StatementRun } from "../statement-run.js";
 import { checked } from "./check.js";
+import { needsOwnReaders, withPathsAsDatasets } from "./file-paths.js";
 import { Recent } from "./recent.js";
 
 /** A query, or a view that it reads. */
@@ -85,9 +86,15 @@ class Identifiers {
   }
 }
 
-async function parseUnits(root: Unit, identifiers: Identifiers, run: StatementRun): Promise<ParsedUnit[]> {
+async function parseUnits(
+  root: Unit,
+  identifiers: Identifiers,
+  readsPaths: boolean,
+  run: StatementRun,
+): Promise<ParsedUnit[]> {
   const units: ParsedUnit[] = [];
-  const visit = async (unit: Unit, path: readonly string[]): Promise<void> => {
+  const visit = async (given: Unit, path: readonly string[]): Promise<void> => {
+    const unit = readsPaths ? { ...given, text: withPathsAsDatasets(given.text, run) } : given;
     const rendered = unit.text.render((name) => quoteIdentifier(identifiers.of(datasetLabel(name))));
     const parsed = await parseRendered(rendered, run);
     const { views } = run.session;
@@ -116,15 +123,24 @@ export async function prepareQuery(
   root: Unit,
   run: StatementRun,
   given?: ReadonlyMap<string, Dataset>,
+  readsPaths = given === undefined,
 ): Promise<PreparedQuery> {
   const identifiers = new Identifiers();
-  const units = await parseUnits(root, identifiers, run);
+  const units = await parseUnits(root, identifiers, readsPaths, run);
   const byLabel =
     given ??
     (await openDatasets(
       units.flatMap(({ text }) => text.datasets),
       run,
     ));
+  if (
+    needsOwnReaders(
+      units.map(({ text }) => text),
+      [...byLabel.values()],
+      run,
+    )
+  )
+    return prepareQuery(root, run, undefined, false);
   const datasets = new Map([...byLabel].map(([label, dataset]) => [identifiers.of(label), dataset]));
   const known = {
     columns: [...datasets.values()].flatMap(({ table }) => exposedFields(table)),
