@@ -40,7 +40,7 @@ export interface Features {
   readonly booleans: boolean;
   /** A subquery in an expression may hold window functions and row limits. Otherwise they go in a derived table. */
   readonly windowsInSubqueries: boolean;
-  /** A CASE cannot hold EXISTS, IN (subquery) or ANY (subquery). */
+  /** A CASE cannot hold EXISTS, IN (subquery) or ANY (subquery), so as values they become counts. */
   readonly barsSubqueryTestsInCase?: boolean;
   readonly fullJoin: "none" | "on equality" | "any";
   readonly groupingSets: boolean;

@@ -1,7 +1,7 @@
 import { at, type SqlType, TYPES, typeSql } from "@braid/parser";
 import { hasSubquery } from "../plan/analysis.js";
 import { AMONG, type Call, type Column, type Expr, type Literal, ONLY_IF, type Subquery } from "../plan/expr.js";
-import { someExpr } from "../plan/traverse.js";
+import { asCounts } from "./counted-tests.js";
 import type { CallSite, Dialect, Translations } from "./dialect.js";
 import { Declined, decline, Term } from "./term.js";
 import { maxLengthOf } from "./text-length.js";
@@ -45,12 +45,15 @@ export class ExprWriter {
     return this.asCondition(this.term(expr, lookup, true)).sql;
   }
 
-  term(expr: Expr, lookup: Lookup, filtering = false): Term {
+  /** `isBare`: nothing but AND, OR and NOT stands between it and a WHERE, ON or HAVING. */
+  term(expr: Expr, lookup: Lookup, filtering = false, isBare = filtering): Term {
+    if (expr.kind === "subquery" && expr.mode !== "scalar" && !isBare && this.dialect.features.barsSubqueryTestsInCase)
+      return this.term(asCounts(expr), lookup);
     if (expr.kind === "column") return lookup(expr);
     if (expr.kind === "literal") return this.literal(expr);
     const sql =
       expr.kind === "call"
-        ? this.call(expr, lookup, filtering)
+        ? this.call(expr, lookup, filtering, isBare)
         : expr.kind === "aggregate"
           ? writeAggregate(expr, this, lookup)
           : this.subquery(expr, lookup, filtering);
@@ -58,16 +61,7 @@ export class ExprWriter {
     const heavy = sql.length > HEAVY_SQL_LENGTH || hasSubquery(expr);
     if (this.dialect.features.booleans || !isCondition(expr))
       return new Term(sql, expr.type, { heavy, maxLength: maxLengthOf(expr, lookup) });
-    const value = this.barredFromCase(expr) ?? `CASE WHEN ${sql} THEN 1 WHEN NOT ${sql} THEN 0 END`;
-    return new Term(value, expr.type, { heavy, condition: sql });
-  }
-
-  private barredFromCase(expr: Expr): Declined | undefined {
-    const { features, name } = this.dialect;
-    return features.barsSubqueryTestsInCase &&
-      someExpr(expr, (node) => node.kind === "subquery" && node.mode !== "scalar")
-      ? new Declined(`${name} has no EXISTS or IN (subquery) in a CASE`)
-      : undefined;
+    return new Term(`CASE WHEN ${sql} THEN 1 WHEN NOT ${sql} THEN 0 END`, expr.type, { heavy, condition: sql });
   }
 
   private asCondition(term: Term): Term {
@@ -138,12 +132,10 @@ export class ExprWriter {
     });
   }
 
-  private call(call: Call, lookup: Lookup, filtering: boolean): string {
+  private call(call: Call, lookup: Lookup, filtering: boolean, isBare: boolean): string {
     const passesTruth = filtering && (call.name === "and" || call.name === "or");
     const args = call.args.map((arg, index) => {
-      const barred = (call.name === "case" || call.name === ONLY_IF) && this.barredFromCase(arg);
-      if (barred) throw barred;
-      const term = this.term(arg, lookup, passesTruth);
+      const term = this.term(arg, lookup, passesTruth, isBare && ["and", "or", "not"].includes(call.name));
       return takesCondition(call, index) ? this.asCondition(term) : term;
     });
     if (call.name === ONLY_IF) return this.site(call.type, false).onlyIf(at(args, 0).sql, at(args, 1).sql);
