@@ -140,6 +140,7 @@ test("new rows are spelled like the old, and never mixed into another encoding",
   const row = "VALUES ('1', 'x', DATE '2025-01-02', 0.5, 3)";
   await world.run(`INSERT INTO ${save(EUROPEAN.replaceAll("\n", ";\r\n"))} ${row}`);
   expect(readFileSync(path(`saved${files}.csv`), "utf8")).toMatch(/\r\n1;x;02\.01\.2025;0,5;3;\r\n$/);
-  await expect(world.run(`INSERT INTO ${save(windows1252(CLEAN))} ${row}`)).rejects.toThrow(/in windows-1252/);
+  const foreign = row.replace("'x'", "'Ω'");
+  await expect(world.run(`INSERT INTO ${save(windows1252(CLEAN))} ${foreign}`)).rejects.toThrow(/in windows-1252/);
   expect(readFileSync(path(`saved${files}.csv`))).toEqual(windows1252(CLEAN));
 });

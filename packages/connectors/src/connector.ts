@@ -22,6 +22,8 @@ export interface SourceTable extends Table {
   readonly distributedBy?: readonly string[];
   /** The columns by which its folders are named. Unset where tables have no folders. */
   readonly partitionedBy?: readonly string[];
+  /** Where a description is of one state of the rows: something that differs for any other. */
+  readonly version?: string;
   /** Its size in storage, if it has any. */
   readonly bytes?: number | undefined;
   /** Several connections can read it as of one moment, so it is safe to split without being asked to. */

@@ -1,9 +1,7 @@
-import { createReadStream, createWriteStream, type ReadStream } from "node:fs";
-import { pipeline } from "node:stream/promises";
+import { createReadStream, type ReadStream } from "node:fs";
 import { at, BraidError, type Field, messageOf, sameType } from "@braid/parser";
-import { RecordBatchFileWriter, RecordBatchReader } from "apache-arrow";
+import { RecordBatchReader } from "apache-arrow";
 import { fieldsFromArrow, fromRecordBatch, withUniqueNames } from "../arrow/from-arrow.js";
-import { arrowSchema, toRecordBatch } from "../arrow/to-arrow.js";
 import type { Batch } from "../columns/batch.js";
 import { checkData, checkFraming } from "./arrow-check.js";
 import type { Reading } from "./reading.js";
@@ -49,25 +47,4 @@ export async function* arrowBatches(paths: readonly string[], expected: readonly
       if (batch) yield batch;
     }
   }
-}
-
-export async function writeArrowFile(
-  path: string,
-  fields: readonly Field[],
-  batches: AsyncIterable<Batch>,
-): Promise<number> {
-  const schema = arrowSchema(fields);
-  let count = 0;
-  const writer = new RecordBatchFileWriter().reset(undefined, schema);
-  const saving = pipeline(writer.toNodeStream(), createWriteStream(path));
-  try {
-    for await (const batch of batches) {
-      count += batch.length;
-      writer.write(toRecordBatch(batch, fields, schema));
-    }
-  } finally {
-    writer.finish().close();
-    await saving;
-  }
-  return count;
 }

@@ -8,7 +8,7 @@ import { partitionColumns } from "./hive-partitions.js";
 import { type Entry, type Format, formatOf } from "./layout.js";
 import { type WholeReading, withPartitions } from "./partitioned-reading.js";
 import { type Reading, selectSql } from "./reading.js";
-import { Readings } from "./readings.js";
+import { Readings, versionOf } from "./readings.js";
 import { readNotes, type TableNotes } from "./table-notes.js";
 
 export interface FileTable extends SourceTable, Pick<Reading, "csv" | "storedNames" | "converted" | "untyped"> {
@@ -16,6 +16,8 @@ export interface FileTable extends SourceTable, Pick<Reading, "csv" | "storedNam
   readonly format: Format;
   /** Relative to a folder; for a table that is one file, its whole path. */
   readonly files: readonly string[];
+  /** Those of them that are not empty markers. */
+  readonly dataFiles: readonly string[];
   readonly partitionedBy: readonly string[];
   /** Partition columns that the files hold too. */
   readonly storedPartitions?: readonly string[];
@@ -74,12 +76,13 @@ export async function describeFiles(
   // Hive's empty buckets and object stores' folder markers have no bytes and no extension.
   const hasData = (_: string, index: number): boolean => at(stats, index).size > 0 || extname(at(all, index)) !== "";
   const paths = all.filter(hasData);
+  const dataFiles = files.filter(hasData);
   if (paths.length === 0 && !notes) return undefined;
   const format = formatOfAll(paths, label);
   const notedAt = new Map(notes?.columns.map((column, index) => [column.name, index]));
   const noted = (field: Field): Field => notes?.columns[notedAt.get(field.name) ?? -1] ?? field;
   const partitions = entry.isFolder
-    ? partitionColumns(files.filter(hasData)).map((column) => ({ ...column, type: noted(column).type }))
+    ? partitionColumns(dataFiles).map((column) => ({ ...column, type: noted(column).type }))
     : [];
   const table = {
     name,
@@ -87,6 +90,8 @@ export async function describeFiles(
     entry,
     format,
     files,
+    dataFiles,
+    version: versionOf(stats),
     bytes: stats.reduce((sum, { size }) => sum + size, 0),
     primaryKey: [],
     partitionedBy: notes?.partitionedBy ?? partitions.map((each) => each.name),

@@ -72,12 +72,3 @@ export function partitionColumns(files: readonly string[]): PartitionColumn[] {
     type: inferType([...values.values()].filter((value) => value !== null)),
   }));
 }
-
-/** The path under which a written file reads back with the values that it was written for. */
-export function readablePath(file: string): string {
-  // DuckDB writes the text NULL as it is, and would read it as no value.
-  // Spark would decode each escaped byte of a non-ASCII character by itself.
-  return file
-    .replace(/(%[89A-F][\dA-F])+/g, decode)
-    .replace(/=(n)(?=ull[/\\])/gi, (_, letter: string) => `=%${letter.charCodeAt(0).toString(16).toUpperCase()}`);
-}

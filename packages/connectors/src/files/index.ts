@@ -15,7 +15,7 @@ import { databasesIn, type Entry, entriesOf, findEntry, formatOf, pathSegment, s
 import { describePath } from "./paths.js";
 import { hasReceipt } from "./receipts.js";
 import { settle } from "./staging.js";
-import { dropFiles, writeFiles } from "./write.js";
+import { dropFiles, writeFiles } from "./writing/write.js";
 
 const DEFAULT_DATABASE = "default";
 

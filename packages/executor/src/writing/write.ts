@@ -166,8 +166,11 @@ async function writeThroughDuckdb(
 /** Rows that are computed from the target's own are read before the write has its turn, so it notes how they were. */
 async function withBasis(target: Target, { datasets = [] }: RowSource, run: StatementRun): Promise<Target> {
   const { connector, existing } = target;
-  const isRead = datasets.some((dataset) => dataset.connector === connector && dataset.table.sql === existing?.sql);
-  if (!existing || !isRead || !(connector instanceof SqlSystem) || !connector.driver.writing) return target;
+  const isTarget = ({ name }: SourceTable): boolean =>
+    name.database === existing?.name.database && name.table === existing.name.table;
+  const read = datasets.find((dataset) => dataset.connector === connector && isTarget(dataset.table))?.table;
+  if (read?.version !== undefined) return { ...target, basis: { sql: read.sql, value: read.version } };
+  if (!existing || !read || !(connector instanceof SqlSystem) || !connector.driver.writing) return target;
   return { ...target, basis: await fingerprintOf(connector, existing, run.signal) };
 }
 

@@ -98,7 +98,7 @@ async function readSources(
     sql: (added) => `(${selectSql([...columns, ...added.columns.map(asItIs)], scans(added))}${where})`,
     fields: names.map((name) => ({ name, type: spellings.get(name)?.type ?? TYPES.VARCHAR })),
     rows: total - skipped,
-    csv: { ...first, spellings, cellValue, blankColumns: all.length - names.length },
+    csv: { ...first, spellings, cellValue },
     notices: [
       ...doubts,
       ...sources.flatMap((source) => noticesAbout(source, request)).slice(0, 2),

@@ -1,19 +1,18 @@
-import { BraidError, type Field, isExactNumber, isNested } from "@braid/parser";
-import type { TargetColumn, WriteRequest } from "../connector.js";
-import type { CsvDialect } from "./csv/dialect.js";
-import type { FileTable } from "./describe.js";
-import type { Format } from "./layout.js";
-import { parquetType } from "./table-notes.js";
+import { BraidError, type Field, isExactNumber, isNested, type SqlType } from "@braid/parser";
+import type { TargetColumn, WriteRequest } from "../../connector.js";
+import type { FileTable } from "../describe.js";
 
-/** How a table's files are written. */
-export interface FileShape {
-  readonly format: Format;
-  /** Every column, with the type that the files hold it in. */
-  readonly fields: readonly Field[];
-  readonly partitionedBy: readonly string[];
-  readonly csv?: CsvDialect | undefined;
-  /** Which delimited parts get a header. Parts that are joined into one file need one at most. */
-  readonly headers: "each" | "first" | "none";
+/** A condition for values that a delimited file would read back as others: a year that has two digits there, or its text for NULL. */
+function misreadBy({ csv }: FileTable, name: string, type: SqlType): TargetColumn["rejects"] {
+  const spelling = csv?.spellings.get(name);
+  if (!csv || (spelling && !/^(DATE|TIMESTAMP)$/.test(type.id))) return undefined;
+  return (value) =>
+    `${csv.cellValue(name, `CAST(${spelling?.write?.(value) ?? value} AS VARCHAR)`)} IS DISTINCT FROM ${value}`;
+}
+
+/** A partition column is in the folders' names, and some tools put it in the files as well. */
+export function isStored({ partitionedBy, storedPartitions = [] }: FileTable, column: string): boolean {
+  return !partitionedBy.includes(column) || storedPartitions.includes(column);
 }
 
 export function targetColumn(
@@ -24,13 +23,18 @@ export function targetColumn(
   const stored = table?.columns.find(({ name }) => name === offered.name);
   const isText = table !== undefined && table.format !== "parquet" && table.format !== "arrow";
   // A text file's DOUBLE is only a guess at its numbers, and no reason to round new ones.
-  const keepsOffered = !stored || (isText && stored.type.id === "DOUBLE" && isExactNumber(offered.type));
+  const keepsOffered =
+    !stored ||
+    table?.untyped?.includes(offered.name) ||
+    (isText && stored.type.id === "DOUBLE" && isExactNumber(offered.type));
   const type = keepsOffered ? offered.type : (stored.exposedType ?? stored.type);
   // A folder of that name stands for NULL.
   if (type.id === "VARCHAR" && partitionedBy.includes(offered.name))
     return { name: offered.name, type, rejects: (value) => `upper(${value}) = '__HIVE_DEFAULT_PARTITION__'` };
   if (type.id === "HUGEINT" && !isText)
     return { name: offered.name, type, rejects: (value) => `length(ltrim(CAST(${value} AS VARCHAR), '-')) > 38` };
+  if (table?.csv && !keepsOffered && !partitionedBy.includes(offered.name))
+    return { name: offered.name, type, rejects: misreadBy(table, offered.name, type) };
   // Parquet's own intervals are unsigned and count milliseconds.
   const isLossy = stored?.type.id === "INTERVAL" && table?.format === "parquet";
   return {
@@ -42,16 +46,7 @@ export function targetColumn(
   };
 }
 
-export function shapeOfTable(table: FileTable, filled: readonly TargetColumn[], isAppended: boolean): FileShape {
-  const { format, partitionedBy, csv, entry } = table;
-  const fields = table.columns.map(({ name, type, exposedType }) => ({
-    name,
-    type: exposedType ? type : (filled.find((each) => each.name === name)?.type ?? type),
-  }));
-  return { format, fields, partitionedBy, csv, headers: entry.isFolder ? "each" : isAppended ? "none" : "first" };
-}
-
-export function shapeOfNewTable({ columns, creation: { partitionedBy }, label }: WriteRequest): FileShape {
+export function checkPartitioning({ columns, creation: { partitionedBy }, label }: WriteRequest): void {
   const unfit = columns.find(
     ({ name, type }) => partitionedBy.includes(name) && (isNested(type) || type.id === "BLOB"),
   );
@@ -61,10 +56,4 @@ export function shapeOfNewTable({ columns, creation: { partitionedBy }, label }:
       : "at least one column must be left for the files";
     throw new BraidError("INVALID_OPTION", `${label} cannot be partitioned like this: ${reason}.`, { dataset: label });
   }
-  return {
-    format: "parquet",
-    fields: columns.map(({ name, type }) => ({ name, type: parquetType(type) })),
-    partitionedBy,
-    headers: "each",
-  };
 }
