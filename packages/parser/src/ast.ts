@@ -140,10 +140,29 @@ export interface TableUse {
   readonly conditions: readonly Expression[];
 }
 
+/** The names, in lower case, that a query would look for among the session's views. */
+export interface TableNames {
+  /** Those that it reads as tables, with how often. A CTE hides a name unless it has a schema. */
+  readonly read: ReadonlyMap<string, number>;
+  /** Whether it may read one in some other way, such as through `query_table`. */
+  mayRead(name: string): boolean;
+}
+
+export interface TermCount {
+  readonly typed: number;
+  /** With each alias replaced by its expression, and each repeated operand repeated. */
+  readonly writtenOut: number;
+  /** The names that it gives to columns, in lower case. */
+  readonly names: ReadonlySet<string>;
+}
+
 export interface ParsedQuery {
   readonly query: Query;
-  /** The one-part names that it reads as tables, in lower case; undefined if they cannot be told. */
-  tableNames(): ReadonlySet<string> | undefined;
+  /** False for a PIVOT that takes its columns from the data. DuckDB gives no parse of one. */
+  readonly hasFixedColumns: boolean;
+  tableNames(): TableNames;
+  /** `columns` are the names, in lower case, that its tables are known to have. */
+  countTerms(columns: ReadonlySet<string>): TermCount;
   /** Whether all that it reads is views, CTEs or among `datasets`, and so no file or table function. */
   readsOnly(datasets: ReadonlySet<string>): boolean;
   tableUses(): TableUse[];

@@ -4,7 +4,15 @@ export type { Name } from "./cursor.js";
 export { parseQuery } from "./duckdb/parse-query.js";
 export { at, BraidError, type ErrorCode, type ErrorContext, messageOf } from "./errors.js";
 export { checkFragment } from "./fragments.js";
-export { MAX_CHAIN_DEPTH } from "./limits.js";
+export {
+  MAX_COPIED_TERMS,
+  MAX_DATASET_REFERENCES,
+  MAX_VIEW_DEPTH,
+  MAX_VIEW_REFERENCES,
+  TOO_DEEP,
+  TOO_MANY_COPIES,
+  TOO_MANY_DATASETS,
+} from "./limits.js";
 export * from "./names.js";
 export { type Parameters, type ParameterValue, stringSql, TypedParameter } from "./parameters.js";
 export { errorAt, type Position } from "./position.js";

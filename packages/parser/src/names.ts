@@ -38,3 +38,10 @@ export function didYouMean(wanted: string, candidates: Iterable<string>): string
 export function dottedName(parts: readonly string[]): string {
   return parts.map((part) => (/^[\p{L}\p{N}_]+$/u.test(part) ? part : quoteIdentifier(part))).join(".");
 }
+
+const SESSION_SCHEMAS = ["", "main", "temp", "temp.main", "memory", "memory.main"];
+
+/** The last part of a name, in lower case, if the parts before it are any of DuckDB's names for where a session's views are. */
+export function sessionName(parts: readonly string[]): string | undefined {
+  return SESSION_SCHEMAS.includes(parts.slice(0, -1).join(".").toLowerCase()) ? parts.at(-1)?.toLowerCase() : undefined;
+}

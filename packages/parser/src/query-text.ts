@@ -1,7 +1,7 @@
 import type { Cursor, Name } from "./cursor.js";
 import { at } from "./errors.js";
 import { fileMentions, tablePlaces } from "./file-mentions.js";
-import { MAX_DATASET_REFERENCES } from "./limits.js";
+import { MAX_DATASET_REFERENCES, TOO_MANY_DATASETS } from "./limits.js";
 import { dottedName, quoteIdentifier } from "./names.js";
 import type { ParameterBinder } from "./parameters.js";
 import { errorAt, type Position } from "./position.js";
@@ -25,6 +25,7 @@ type Piece = Span &
   (
     | { readonly sql: string }
     | { readonly column: readonly string[] }
+    | { readonly catalogOf: string }
     | { readonly occurrence: number; readonly alias: string | undefined }
   );
 
@@ -32,6 +33,13 @@ export interface RenderedQuery {
   readonly sql: string;
   /** Where the character at `offset` in `sql` stands in the user's script. */
   positionOf(offset: number): Position;
+}
+
+interface Rendering {
+  /** Another system's way to quote a name. With it, all but the datasets stays as typed. */
+  readonly quote?: (identifier: string) => string;
+  /** The session's views by name in lower case. They are temporary in DuckDB, so `memory.` before one becomes `temp.`. */
+  readonly views?: ReadonlyMap<string, unknown>;
 }
 
 /** A query as the user typed it, with its dataset names and parameters picked out. */
@@ -56,6 +64,7 @@ export class QueryText {
     const isShort = (parts: readonly string[]): boolean =>
       shortNames.has(parts.join(".").toLowerCase()) ||
       (parts.length === 2 && aliases.length === 0 && DATASET_PREFIXES.includes(at(parts, 0).toUpperCase()));
+    const isMemoryAnAlias = tokens.some((token, index) => isMemory(token) && !isSymbol(tokens[index + 1], "."));
     this.end = cursor.tokens.at(-1)?.end ?? 0;
     const [skipped, places] = [cursor.index, tablePlaces(tokens)];
     this.paths = fileMentions(tokens, places).map(({ path, from, to }) => {
@@ -73,7 +82,9 @@ export class QueryText {
       const { start, end, value } = token;
       if (isName(token) && !this.words.has(value.toLowerCase())) this.words.set(value.toLowerCase(), cursor.position);
       this.hasParameters ||= token.kind === "parameter";
-      if (token.kind === "parameter") this.pieces.push({ start, end, sql: ` ${parameters.sqlFor(token)} ` });
+      const catalogOf = nameInMemory(cursor, isMemoryAnAlias);
+      if (catalogOf !== undefined) this.pieces.push({ start, end, catalogOf });
+      else if (token.kind === "parameter") this.pieces.push({ start, end, sql: ` ${parameters.sqlFor(token)} ` });
       else if (token.kind === "quoted" && cursor.script[start] === "`") {
         this.pieces.push({ start, end, sql: quoteIdentifier(value) });
       }
@@ -119,15 +130,18 @@ export class QueryText {
       const alias = takesDefaultAlias(before, cursor.peek()) ? at(tail, 0) : undefined;
       this.pieces.push({ ...span, occurrence: this.datasets.push(name) - 1, alias });
     } else {
-      const message = `This query names datasets more than the limit of ${MAX_DATASET_REFERENCES} times.`;
-      throw errorAt(name.position, "LIMIT_EXCEEDED", message);
+      throw errorAt(name.position, "LIMIT_EXCEEDED", TOO_MANY_DATASETS);
     }
     return true;
   }
 
-  /** The query with each dataset as the table that `tableSql` spells. Given another system's `quote`, all else stays as typed. */
-  render(tableSql: (name: Name, occurrence: number) => string, quote?: (identifier: string) => string): RenderedQuery {
+  /** The query with each dataset as the table that `tableSql` spells. */
+  render(tableSql: (name: Name, occurrence: number) => string, { quote, views }: Rendering = {}): RenderedQuery {
     const spell = (piece: Piece): string => {
+      if ("catalogOf" in piece) {
+        const typed = script.slice(piece.start, piece.end);
+        return views?.has(piece.catalogOf) ? typed.replace(/memory/i, "temp") : typed;
+      }
       if ("column" in piece) return piece.column.map(quote ?? quoteIdentifier).join(".");
       if ("sql" in piece) return quote ? script.slice(piece.start, piece.end) : piece.sql;
       const alias = piece.alias === undefined ? "" : ` AS ${(quote ?? quoteIdentifier)(piece.alias)}`;
@@ -161,6 +175,23 @@ function isPrefix(token: Token): boolean {
 /** As in DuckDB, a file goes by its name up to the first dot, and a pattern by all of it. */
 function pathAlias(path: string): string {
   return (/[*?[]/.test(path) ? undefined : /([^/\\.]+)[^/\\]*[/\\]?$/.exec(path)?.[1]) ?? path;
+}
+
+function isMemory(token: Token): boolean {
+  return isName(token) && token.value.toLowerCase() === "memory";
+}
+
+/** The name, in lower case, that the token at the cursor puts in DuckDB's own catalog, as in `memory.main.name`. */
+function nameInMemory(cursor: Cursor, isMemoryAnAlias: boolean): string | undefined {
+  const token = at(cursor.tokens, cursor.index);
+  if (token.kind === "string") {
+    const name = /^memory\.(?:main\.)?"?(.+?)"?$/i.exec(token.value)?.[1];
+    return isKeyword(cursor.peek(-2), "QUERY_TABLE") ? name?.toLowerCase() : undefined;
+  }
+  if (!isMemory(token) || isSymbol(cursor.peek(-1), ".") || !isSymbol(cursor.peek(1), ".")) return undefined;
+  const next = cursor.peek(2)?.value.toLowerCase();
+  if (next === "main" && isSymbol(cursor.peek(3), ".")) return cursor.peek(4)?.value.toLowerCase();
+  return isMemoryAnAlias ? undefined : next;
 }
 
 function takesDefaultAlias(before: Token | undefined, after: Token | undefined): boolean {

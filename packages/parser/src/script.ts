@@ -1,5 +1,5 @@
 import { Cursor } from "./cursor.js";
-import { MAX_BRACKET_DEPTH, MAX_STATEMENT_CHARACTERS } from "./limits.js";
+import { StatementLimits } from "./limits.js";
 import { ParameterBinder, type Parameters } from "./parameters.js";
 import { errorAt } from "./position.js";
 import { QueryText } from "./query-text.js";
@@ -51,21 +51,13 @@ function parseSetting(script: string, head: Token): Parsed {
 
 function statementTokens(script: string, first: Token): Token[] {
   const tokens: Token[] = [];
-  let depth = 0;
+  const limits = new StatementLimits({ script, offset: first.start });
   for (
     let token: Token | undefined = first;
     token && !isSymbol(token, ";");
     token = nextToken(script, token.end, token)
   ) {
-    if (token.kind === "symbol") depth += "([{".includes(token.value) ? 1 : ")]}".includes(token.value) ? -1 : 0;
-    if (depth > MAX_BRACKET_DEPTH) {
-      const message = `Brackets nest deeper than the limit of ${MAX_BRACKET_DEPTH}.`;
-      throw errorAt({ script, offset: token.start }, "LIMIT_EXCEEDED", message);
-    }
-    if (token.end - first.start > MAX_STATEMENT_CHARACTERS) {
-      const message = `This statement is longer than the limit of ${MAX_STATEMENT_CHARACTERS} characters.`;
-      throw errorAt({ script, offset: first.start }, "LIMIT_EXCEEDED", message);
-    }
+    limits.admit(token);
     tokens.push(token);
   }
   return tokens;

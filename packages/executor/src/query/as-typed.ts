@@ -54,7 +54,7 @@ class Narrower {
   async rewrite({ text, parsed }: ParsedUnit): Promise<string> {
     const mention = (occurrence: number): string => `braid_mention_${occurrence}`;
     const numbered =
-      text.datasets.length > 0 && parsed.tableNames()
+      text.datasets.length > 0 && parsed.hasFixedColumns
         ? await parseRendered(
             text.render((_, occurrence) => mention(occurrence)),
             this.run,
@@ -66,7 +66,7 @@ class Narrower {
       const own = uses.filter(({ table }) => table.parts[0] === mention(occurrence));
       names.push(await this.scan(datasetLabel(name), own.length === 1 ? own[0] : undefined));
     }
-    return text.render((_, occurrence) => at(names, occurrence)).sql;
+    return text.render((_, occurrence) => at(names, occurrence), { views: this.run.session.views }).sql;
   }
 
   private async scan(label: string, use: Ast.TableUse | undefined): Promise<string> {

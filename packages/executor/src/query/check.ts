@@ -1,4 +1,4 @@
-import { at, BraidError, didYouMean, errorAt, type Field, MAX_CHAIN_DEPTH, type RenderedQuery } from "@braid/parser";
+import { at, BraidError, didYouMean, errorAt, type Field, type RenderedQuery, TOO_DEEP } from "@braid/parser";
 import { DuckError } from "../duckdb/errors.js";
 
 const MISSING_COLUMN =
@@ -31,10 +31,7 @@ function explained({ detail, message }: DuckError, known: KnownNames): BraidErro
 }
 
 export function tooDeep(): BraidError {
-  return new BraidError(
-    "LIMIT_EXCEEDED",
-    `This query nests deeper than the limit of ${MAX_CHAIN_DEPTH} operators or set operations.`,
-  );
+  return new BraidError("LIMIT_EXCEEDED", TOO_DEEP);
 }
 
 /** Has DuckDB bind `text`, and turns what it says into an error at the user's own line. `prefix` precedes `text` in the SQL. */

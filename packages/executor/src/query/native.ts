@@ -84,10 +84,9 @@ export async function nativeSource(text: QueryText, run: StatementRun): Promise<
     throw errorAt(text.position, "UNSUPPORTED", "A query that goes as typed cannot take parameters.");
   if ([...datasets.values()].some(({ options }) => options.get("strategy") !== "snapshot"))
     throw errorAt(text.position, "UNSUPPORTED", "A query that goes as typed cannot read in increments or batches.");
-  const { sql } = text.render(
-    (name) => (datasets.get(datasetLabel(name)) as Dataset).table.sql,
-    first.table.remote.dialect.quote,
-  );
+  const { sql } = text.render((name) => (datasets.get(datasetLabel(name)) as Dataset).table.sql, {
+    quote: first.table.remote.dialect.quote,
+  });
   const table = await run.track(
     connector.describeQuery(sql, { label: "the query", textColumns: new Set(), signal: run.signal }, true),
   );

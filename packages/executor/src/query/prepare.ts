@@ -19,6 +19,7 @@ import { exposedFields, uniqueNames } from "@braid/planner";
 import { type Dataset, openDatasets } from "../datasets.js";
 import type { StatementRun } from "../statement-run.js";
 import { checked } from "./check.js";
+import { checkSize } from "./check-size.js";
 import { needsOwnReaders, withPathsAsDatasets } from "./file-paths.js";
 import { Recent } from "./recent.js";
 
@@ -31,6 +32,8 @@ export interface Unit {
 export interface ParsedUnit extends Unit {
   readonly rendered: RenderedQuery;
   readonly parsed: Ast.ParsedQuery;
+  /** The views that it reads, with how often. */
+  readonly reads: ReadonlyMap<ParsedUnit, number>;
 }
 
 /** A query that DuckDB has accepted over empty tables. */
@@ -86,31 +89,39 @@ class Identifiers {
   }
 }
 
+/** The views that a query may read, by name in lower case. Each has how often it is read for certain. */
+function viewsReadBy(parsed: Ast.ParsedQuery, names: readonly string[]): (readonly [string, number])[] {
+  if (names.length === 0) return [];
+  const { read, mayRead } = parsed.tableNames();
+  return names.filter((name) => read.has(name) || mayRead(name)).map((name) => [name, read.get(name) ?? 0]);
+}
+
 async function parseUnits(
   root: Unit,
   identifiers: Identifiers,
   readsPaths: boolean,
   run: StatementRun,
 ): Promise<ParsedUnit[]> {
-  const units: ParsedUnit[] = [];
-  const visit = async (given: Unit, path: readonly string[]): Promise<void> => {
+  const { views } = run.session;
+  const units = new Map<CreateViewStatement | undefined, ParsedUnit>();
+  const visit = async (given: Unit, path: readonly string[]): Promise<ParsedUnit> => {
     const unit = readsPaths ? { ...given, text: withPathsAsDatasets(given.text, run) } : given;
-    const rendered = unit.text.render((name) => quoteIdentifier(identifiers.of(datasetLabel(name))));
+    const rendered = unit.text.render((name) => quoteIdentifier(identifiers.of(datasetLabel(name))), { views });
     const parsed = await parseRendered(rendered, run);
-    const { views } = run.session;
-    const read = views.size === 0 && !root.view ? [] : (parsed.tableNames() ?? unit.text.words.keys());
-    const ownCtes = parsed.query.kind === "unmodelled" ? [] : parsed.query.with.map(({ name }) => name.toLowerCase());
-    for (const name of read) {
-      const view = views.get(name);
-      if (view && path.includes(name) && !ownCtes.includes(name))
+    const reads = new Map<ParsedUnit, number>();
+    for (const [name, times] of viewsReadBy(parsed, [...views.keys()])) {
+      const view = views.get(name) as CreateViewStatement;
+      if (path.includes(name) && times > 0)
         throw new BraidError("INVALID_QUERY", `View ${viewName(view)} would be defined in terms of itself.`);
-      if (view && !path.includes(name) && !units.some((each) => each.view === view))
-        await visit({ text: view.query, view }, [...path, name]);
+      if (!path.includes(name))
+        reads.set(units.get(view) ?? (await visit({ text: view.query, view }, [...path, name])), Math.max(1, times));
     }
-    units.push({ ...unit, rendered, parsed });
+    const parsedUnit = { ...unit, rendered, parsed, reads };
+    units.set(unit.view, parsedUnit);
+    return parsedUnit;
   };
   await visit(root, root.view ? [viewName(root.view).toLowerCase()] : []);
-  return units;
+  return [...units.values()];
 }
 
 function standInSql(identifier: string, { table }: Dataset): string {
@@ -146,6 +157,8 @@ export async function prepareQuery(
     columns: [...datasets.values()].flatMap(({ table }) => exposedFields(table)),
     views: [...run.session.views.values()].map(viewName),
   };
+  const registered = [...run.session.tables.values()].flatMap(({ fields }) => fields);
+  checkSize(units, [...known.columns, ...registered]);
 
   const { duck } = run;
   const standIns = [...datasets].map(([identifier, dataset]) => standInSql(identifier, dataset)).join(" ");
@@ -155,7 +168,7 @@ export async function prepareQuery(
       if (view) await checked(rendered, viewPrefix(view), known, (sql) => duck.run(sql));
     const { rendered, parsed } = at(units, units.length - 1);
     const fields =
-      root.view || !parsed.tableNames() ? undefined : await checked(rendered, "", known, (sql) => duck.fields(sql));
+      root.view || !parsed.hasFixedColumns ? undefined : await checked(rendered, "", known, (sql) => duck.fields(sql));
     await duck.run("PRAGMA enable_optimizer");
     return fields;
   };

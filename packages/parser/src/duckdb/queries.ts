@@ -1,4 +1,4 @@
-import type { Aliased, Join, Query, QueryClauses, Select, SetOperation, Source } from "../ast.js";
+import type { Aliased, Call, Join, Query, QueryClauses, Select, SetOperation, Source } from "../ast.js";
 import { ExpressionConverter, unmodelled } from "./expressions.js";
 import type { JsonClauses, JsonJoin, JsonQuery, JsonSelect, JsonSetOperation, JsonSource } from "./json.js";
 
@@ -92,6 +92,12 @@ function toJoin(json: JsonJoin): Source {
   };
 }
 
+/** `query_table('name')` is that table under another alias. */
+function tableGivenTo({ name, args: [first, ...others] }: Call): string[] | undefined {
+  const text = name === "query_table" && others.length === 0 && first?.kind === "constant" ? first.text : null;
+  return text !== null && /^[a-z_]\w*(\.[a-z_]\w*)*$/i.test(text) ? text.split(".") : undefined;
+}
+
 export function toSource(json: JsonSource): Source {
   if (json.sample) return unmodelled("a sample");
   const aliased: Aliased = { alias: json.alias || undefined, columnAliases: json.column_name_alias ?? [] };
@@ -111,6 +117,8 @@ export function toSource(json: JsonSource): Source {
     case "TABLE_FUNCTION": {
       const call = expressions.convert(json.function);
       if (call.kind !== "call" || json.with_ordinality === "WITH_ORDINALITY") return unmodelled("this table function");
+      const parts = tableGivenTo(call);
+      if (parts) return { kind: "table", ...aliased, alias: aliased.alias ?? "unnamed_subquery", parts };
       return { kind: "function", ...aliased, call };
     }
     case "JOIN":

@@ -1,20 +1,7 @@
 import type { Expression, TableUse } from "../ast.js";
 import type { JsonExpression, JsonJoin, JsonQuery, JsonSelect, JsonSource } from "./json.js";
 import { expressions, toSource } from "./queries.js";
-
-type JsonNode = Readonly<Record<string, unknown>>;
-
-function* descendants(value: unknown, enter: (node: JsonNode) => boolean = () => true): Generator<JsonNode> {
-  const pending = [value];
-  while (pending.length > 0) {
-    const next = pending.pop();
-    if (typeof next !== "object" || next === null) continue;
-    const node = next as JsonNode;
-    if (next !== value && !enter(node)) continue;
-    yield node;
-    for (const child of Object.values(node)) pending.push(child);
-  }
-}
+import { descendants } from "./walk.js";
 
 function mentionedNames(root: JsonQuery): { names: Set<string>; standalone: Set<string> } {
   const names = new Set<string>();
@@ -49,11 +36,6 @@ function keepsFilters(join: JsonJoin, side: "left" | "right"): boolean {
   if (side === "left") return ["INNER", "LEFT", "SEMI", "ANTI"].includes(join.join_type);
   const merged = join.using_columns.length > 0 || join.ref_type === "NATURAL";
   return join.ref_type !== "ASOF" && !merged && ["INNER", "RIGHT"].includes(join.join_type);
-}
-
-export function findTableNames(root: JsonQuery): Set<string> {
-  const tables = [...descendants(root)].filter((node) => node.type === "BASE_TABLE" && node.schema_name === "");
-  return new Set(tables.map((table) => String(table.table_name).toLowerCase()));
 }
 
 export function readsOnly(root: JsonQuery, datasets: ReadonlySet<string>): boolean {

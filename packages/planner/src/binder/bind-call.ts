@@ -19,6 +19,7 @@ import {
   SYNONYMS,
   UNMODELLED_FUNCTIONS,
 } from "../plan/functions.js";
+import { repeatsItself } from "../plan/growth.js";
 import { NotModelled, type Scope } from "./scope.js";
 import { askType, coerceArguments, coerceForComparison, commonType } from "./typing.js";
 
@@ -75,6 +76,7 @@ async function bindAggregate(node: Ast.Call, name: string, args: Expr[], scope: 
 /** BETWEEN and NULLIF name their operand twice. A subquery is bound again, so that no plan stands in two places. */
 async function secondUse(node: Ast.Call, first: Expr, bind: Bind): Promise<Expr> {
   if (isVolatile(first)) throw new NotModelled(`${node.name} over a volatile function`);
+  if (repeatsItself(first)) throw new NotModelled(`${node.name} nested this deep`);
   return hasSubquery(first) ? bind(at(node.args, 0)) : first;
 }
 

@@ -2,6 +2,7 @@ import { type Ast, at, isInteger, TYPES } from "@braid/parser";
 import { isVolatile } from "../plan/analysis.js";
 import { call, cast, type Expr, literal, typed } from "../plan/expr.js";
 import { NILADIC_FUNCTIONS } from "../plan/functions.js";
+import { repeatsItself } from "../plan/growth.js";
 import { project } from "../plan/plan.js";
 import { bindCall } from "./bind-call.js";
 import { columnsOf, findColumn, NotModelled, type Scope } from "./scope.js";
@@ -33,6 +34,7 @@ async function bindAlias(name: string, definition: Ast.Expression, scope: Scope)
   aliases.delete(name);
   const expr = await bindExpression(definition, { ...scope, aliases });
   if (isVolatile(expr)) throw new NotModelled("the alias of a volatile function");
+  if (repeatsItself(expr)) throw new NotModelled("aliases that each repeat the one before");
   return expr;
 }
 

@@ -1,4 +1,4 @@
-import { type Ast, at, quoteIdentifier, sameName, TYPES } from "@braid/parser";
+import { type Ast, at, quoteIdentifier, sameName, sessionName, TYPES } from "@braid/parser";
 import { isConstant, outerColumnsOf, outputsOf } from "../plan/analysis.js";
 import { call, cast, conjuncts, type Expr, newColumn, predicate, typed } from "../plan/expr.js";
 import { filter, join, ONE_ROW, type Plan, project, scanOf } from "../plan/plan.js";
@@ -64,11 +64,11 @@ async function bindTable(parts: readonly string[], context: Context): Promise<Bo
   }
   const table = binder.names.table(name);
   if (table) return restrict(bindScan(table), binder.names.restriction(name), context);
-  const view = binder.names.view(name);
+  const view = binder.names.view(sessionName(parts) ?? "");
   if (!view) return bindLocalRelation(parts.map(quoteIdentifier).join("."), context);
   return aliased(
     await binder.bindQuery(view.query, { binder, ctes: new Map(), outer: undefined }),
-    name,
+    undefined,
     view.columnAliases,
   );
 }

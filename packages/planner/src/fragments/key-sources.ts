@@ -11,6 +11,7 @@ import {
   readsOnly,
 } from "../plan/analysis.js";
 import type { Column, Expr } from "../plan/expr.js";
+import { inlined } from "../plan/growth.js";
 import type { Join, Plan, Query } from "../plan/plan.js";
 import { allNodesOf, definitionsOf, exprsOf, pairColumns, substitute } from "../plan/traverse.js";
 import type { RuleContext } from "../rules/rule.js";
@@ -116,8 +117,8 @@ function sourceChains(plan: Plan, key: Expr, query: Query): { plan: Plan; key: E
       ),
     );
   } else if (plan.kind === "compute") {
-    const inlined = substitute(key, definitionsOf(plan.outputs));
-    chains = isMovable(inlined) ? under(plan.input, inlined) : [];
+    const below = inlined(key, definitionsOf(plan.outputs));
+    chains = below && isMovable(below) ? under(plan.input, below) : [];
   } else if ("input" in plan && !(plan.kind === "group" && plan.sets && key.kind !== "column")) {
     chains = under(plan.input, key);
   }

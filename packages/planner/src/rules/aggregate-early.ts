@@ -12,17 +12,9 @@ import {
   unionOf,
 } from "../plan/analysis.js";
 import { type Aggregate, type Column, type Expr, newColumn } from "../plan/expr.js";
+import { inlined } from "../plan/growth.js";
 import { compute, type Group, group, isUnionAll, type Output, type Plan, type Query } from "../plan/plan.js";
-import {
-  definitionsOf,
-  exprsOf,
-  mapChildren,
-  mapInputs,
-  mapOperands,
-  mapPlans,
-  pairColumns,
-  substitute,
-} from "../plan/traverse.js";
+import { definitionsOf, exprsOf, mapChildren, mapInputs, mapPlans, pairColumns, substitute } from "../plan/traverse.js";
 import type { RuleContext } from "./rule.js";
 import { WORTHWHILE_SHARE } from "./shrink-lookups.js";
 import { AggregateSplit } from "./split-aggregate.js";
@@ -53,14 +45,16 @@ function candidatesIn(here: Candidate, context: RuleContext): Candidate[] {
 
 /** Spells an aggregate out in the columns from below the path, where no padding can come between. */
 function inlineComputed(expr: Aggregate, path: readonly Plan[]): Aggregate {
-  let inlined: Expr = expr;
+  let spelled: Expr = expr;
   for (const node of path) {
     if (node.kind === "join" && node.type === "left") break;
     if (node.kind !== "compute") continue;
     const definitions = definitionsOf(node.outputs.filter((each) => isMovable(each.expr)));
-    inlined = mapOperands(inlined, (operand) => substitute(operand, definitions));
+    const next = inlined(spelled, definitions);
+    if (!next) break;
+    spelled = next;
   }
-  return inlined as Aggregate;
+  return spelled as Aggregate;
 }
 
 /** Puts `replacement` at the end of the path, dropping computed columns that only the partial aggregates read. */

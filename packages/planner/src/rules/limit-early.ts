@@ -1,5 +1,6 @@
 import { isMovable, outputsOf, readsOnly } from "../plan/analysis.js";
 import type { Expr, SortKey } from "../plan/expr.js";
+import { inlined } from "../plan/growth.js";
 import { isUnionAll, limit, type Plan, type Query, sort } from "../plan/plan.js";
 import { definitionsOf, mapChildren, mapPlans, pairColumns, substitute } from "../plan/traverse.js";
 import type { RuleContext } from "./rule.js";
@@ -16,8 +17,11 @@ export function limitEarly(query: Query, { placement }: RuleContext): Query {
     const limited = limit(sort(plan, keys), count);
     if (placement.canPush(limited)) return limited;
     if (plan.kind === "sort") return { ...plan, input: first(plan.input, keys.length > 0 ? keys : plan.keys, count) };
-    if (plan.kind === "compute")
-      return { ...plan, input: first(plan.input, restate(keys, definitionsOf(plan.outputs)), count) };
+    if (plan.kind === "compute") {
+      const definitions = definitionsOf(plan.outputs);
+      const passes = keys.every(({ expr }) => inlined(expr, definitions));
+      return passes ? { ...plan, input: first(plan.input, restate(keys, definitions), count) } : plan;
+    }
     if (plan.kind === "join" && plan.type === "left") return { ...plan, left: first(plan.left, keys, count) };
     if (!isUnionAll(plan)) return plan;
     const branches = plan.branches.map((branch) => ({

@@ -14,6 +14,7 @@ import {
   unionOf,
 } from "../plan/analysis.js";
 import { conjuncts, type Expr } from "../plan/expr.js";
+import { inlined } from "../plan/growth.js";
 import { type Compute, filter, type Join, join, type Plan, type Query } from "../plan/plan.js";
 import { definitionsOf, mapChildren, mapPlans, mapSubqueries, pairColumns, substitute } from "../plan/traverse.js";
 
@@ -96,7 +97,10 @@ function treatsEqualsAlike(condition: Expr): boolean {
 function passesCompute(condition: Expr, plan: Compute): boolean {
   const used = plan.outputs.filter(({ column }) => columnsIn(condition).has(column));
   const inlines = ({ expr }: { expr: Expr }): boolean => isMovable(expr) && readsOnly(expr, outputsOf(plan.input));
-  return used.length === 0 || (!hasSubquery(condition) && used.every(inlines));
+  return (
+    used.length === 0 ||
+    (!hasSubquery(condition) && used.every(inlines) && inlined(condition, definitionsOf(used)) !== undefined)
+  );
 }
 
 /** An outer join whose padded rows are all discarded afterwards need not make them. */

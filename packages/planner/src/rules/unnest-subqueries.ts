@@ -10,6 +10,7 @@ import {
   readsOnly,
 } from "../plan/analysis.js";
 import { type Column, call, type Expr, isCall, literal, predicate, type Subquery } from "../plan/expr.js";
+import { inlined } from "../plan/growth.js";
 import { type Compute, type Filter, filter, group, join, type Plan, type Query } from "../plan/plan.js";
 import { definitionsOf, mapChildren, mapExprs, mapOperands, mapPlans, substitute } from "../plan/traverse.js";
 import type { RuleContext } from "./rule.js";
@@ -81,7 +82,9 @@ function asGroupJoin(input: Plan, subquery: Subquery): { plan: Plan; value: Expr
   let value: Expr = at(subquery.result, 0);
   let { plan } = subquery;
   for (; plan.kind === "compute" && plan.outputs.every(({ expr }) => isMovable(expr)); plan = plan.input) {
-    value = substitute(value, definitionsOf(plan.outputs));
+    const spelled = inlined(value, definitionsOf(plan.outputs));
+    if (!spelled) return undefined;
+    value = spelled;
   }
   if (plan.kind !== "group" || plan.keys.length > 0 || plan.sets) return undefined;
   if (!plan.outputs.every(({ expr }) => [...NULL_WHEN_EMPTY, ...ZERO_WHEN_EMPTY].includes(expr.name))) return undefined;

@@ -5,14 +5,22 @@ import type { Plan, Relation } from "../plan/plan.js";
 import { aliasesFor, type Block, blockOf, bracket, type SelectItem, selectSql } from "./block.js";
 import type { Checks } from "./checks.js";
 import type { Dialect } from "./dialect.js";
+import { Inlining } from "./inlining.js";
 import { Declined, decline, type Origin, Term } from "./term.js";
+import { sqlOf } from "./translations.js";
 import { ExprWriter, type Lookup } from "./write-expr.js";
 import { writeNode } from "./write-nodes.js";
 import { writeSubquery } from "./write-subquery.js";
 
+/** A column of a derived table or CTE, with the terms that it selects: one for each branch of a set operation. */
+export interface NamedColumn {
+  readonly name: string;
+  readonly terms: readonly Term[];
+}
+
 export interface WrittenCte {
   readonly name: string;
-  readonly columns: ReadonlyMap<Column, { readonly name: string; readonly maxLength: number | undefined }>;
+  readonly columns: ReadonlyMap<Column, NamedColumn>;
 }
 
 /** A plan's block, with what is needed to nest it in a derived table. */
@@ -24,9 +32,15 @@ export interface Source {
 
 export const NO_OUTER_QUERY: Lookup = (column) => decline(`it reads ${column.name} from the query around it`);
 
+function longest(terms: readonly Term[]): number | undefined {
+  const lengths = terms.map(({ facts }) => facts.maxLength);
+  return lengths.length > 0 && lengths.every((length) => length !== undefined) ? Math.max(...lengths) : undefined;
+}
+
 /** The state of writing one query: aliases handed out and CTEs declared. */
 export class BlockWriter {
   readonly exprs: ExprWriter;
+  readonly inlining: Inlining;
   readonly ctes = new Map<number, WrittenCte>();
   private aliases = 0;
 
@@ -35,6 +49,7 @@ export class BlockWriter {
     utc: boolean,
     readonly checks: Checks,
   ) {
+    this.inlining = new Inlining(dialect);
     this.exprs = new ExprWriter(dialect, utc, (subquery, lookup, filtering) =>
       writeSubquery(subquery, this, lookup, filtering),
     );
@@ -71,13 +86,16 @@ export class BlockWriter {
   }
 
   /** A block over a derived table or CTE whose columns hold values as Braid means them. */
-  blockOver(table: string, names: Iterable<readonly [Column, string, (number | undefined)?]>): Block {
+  blockOver(table: string, columns: readonly (readonly [Column, NamedColumn])[]): Block {
     const alias = this.newAlias();
-    const term = (column: Column, name: string, maxLength: number | undefined): Term =>
-      new Term(`${alias}.${this.dialect.quote(name)}`, column.type, { isColumn: true, maxLength });
+    const termFor = (column: Column, { name, terms }: NamedColumn): Term => {
+      const sql = `${alias}.${this.dialect.quote(name)}`;
+      this.inlining.define(sql, sqlOf(terms));
+      return new Term(sql, column.type, { isColumn: true, maxLength: longest(terms) });
+    };
     return blockOf(
       `${table} AS ${alias}`,
-      [...names].map(([column, name, maxLength]) => [column, term(column, name, maxLength)]),
+      columns.map(([column, named]) => [column, termFor(column, named)]),
     );
   }
 
@@ -117,10 +135,14 @@ export class BlockWriter {
       }),
     );
     const items = terms.map((term, index) => ({ sql: keptOrigin(term)?.raw ?? term.sql, name: at(names, index) }));
+    const isFenced = items.some(({ sql }) => this.inlining.needsFence(sql));
+    for (const { sql, name } of isFenced ? [] : items)
+      this.inlining.define(`${alias}.${this.dialect.quote(name)}`, [sql]);
+    const fence = isFenced && !block.limit ? `\n${this.dialect.features.fence}` : "";
     const moved = (term: Term): Term => outside.get(term) ?? term;
     return {
       ...blockOf(
-        `${bracket(around(this.innerSql(block, items)))} AS ${alias}`,
+        `${bracket(around(this.innerSql(block, items) + fence))} AS ${alias}`,
         columns.map((column) => [column, moved(this.termOf(block, column))]),
       ),
       order: order.map((key) => ({ ...key, term: moved(key.term) })),
@@ -132,7 +154,7 @@ export class BlockWriter {
     return selectSql(block.limit || this.dialect.native ? block : { ...block, order: [] }, items, this.exprs, false);
   }
 
-  /** The block for a relation, in a derived table if it has a limit or window that cannot stand where it is going. */
+  /** The block for a relation, in a derived table if it needs a fence, or has a limit or window that cannot stand where it is going. */
   relationBlock(relation: Relation, outer: Lookup, place: "whole" | "subquery" | "list"): Block {
     const source = this.write(relation.plan, new Set(relation.columns), outer);
     const { limit, order, windowed } = source.block;
@@ -141,7 +163,11 @@ export class BlockWriter {
     const closes =
       (place === "list" && isLimited) ||
       (place !== "whole" && !features.windowsInSubqueries && (isLimited || windowed));
-    return closes ? { ...this.wrap(source), order: [] } : source.block;
+    if (closes) return { ...this.wrap(source), order: [] };
+    const multiplies = relation.columns.some((column) =>
+      this.inlining.needsFence(this.termOf(source.block, column).sql),
+    );
+    return multiplies ? this.wrap(source) : source.block;
   }
 
   termOf(block: Block, column: Column): Term {

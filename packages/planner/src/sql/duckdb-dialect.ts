@@ -77,6 +77,8 @@ export const duckdbDialect: Dialect = {
     frameExclusion: true,
     noTable: undefined,
     maxSqlLength: Number.POSITIVE_INFINITY,
+    fence: "OFFSET 0",
+    sharedCte: "MATERIALIZED ",
   },
   functions: {},
   aggregates: {},

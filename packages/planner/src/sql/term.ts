@@ -36,6 +36,8 @@ export interface TermFacts {
   readonly maxLength?: number | undefined;
   /** In a dialect with no boolean values, the same thing as a condition. */
   readonly condition?: string | undefined;
+  /** Computed from a column of the query around this one. */
+  readonly isBorrowed?: boolean;
   /** Too costly to write out more than once. */
   readonly heavy?: boolean;
 }
@@ -76,4 +78,10 @@ export class Term {
   toString(): string {
     return this.sql;
   }
+}
+
+/** An outer query's column is not NULL in an outer join's missing row, so it counts as computed. */
+export function borrowed(term: Term): Term {
+  const { maxLength, condition, literal, heavy = false } = term.facts;
+  return new Term(term.sql, term.type, { isBorrowed: true, maxLength, condition, literal, heavy });
 }

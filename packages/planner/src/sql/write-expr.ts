@@ -1,6 +1,7 @@
 import { at, type SqlType, TYPES, typeSql } from "@braid/parser";
-import { hasSubquery } from "../plan/analysis.js";
+import { hasSubquery, memoize } from "../plan/analysis.js";
 import { AMONG, type Call, type Column, type Expr, type Literal, ONLY_IF, type Subquery } from "../plan/expr.js";
+import { exprsOf, nodesOf, operandsOf } from "../plan/traverse.js";
 import { asCounts } from "./counted-tests.js";
 import type { CallSite, Dialect, Translations } from "./dialect.js";
 import { Declined, decline, Term } from "./term.js";
@@ -17,6 +18,16 @@ export interface SortTerm {
 
 /** Past this length a computed column is named in a derived table instead of being repeated. */
 const HEAVY_SQL_LENGTH = 400;
+
+const SHORT_SQL_LENGTH = 10_000;
+
+/** Ample for any one translation. Those that repeat an operand multiply when nested, and soon pass it. */
+const allowedLength: (expr: Expr) => number = memoize((expr) => {
+  if (expr.kind === "literal") return 100 + 20 * (expr.text?.length ?? 0);
+  const inside = expr.kind === "subquery" ? nodesOf(expr.plan).flatMap(exprsOf) : [];
+  const own = expr.kind === "subquery" ? SHORT_SQL_LENGTH * nodesOf(expr.plan).length : 1000;
+  return [...operandsOf(expr), ...inside].reduce((sum, part) => sum + allowedLength(part), own);
+});
 
 function isCondition(expr: Expr): boolean {
   if (expr.type.id !== "BOOLEAN") return false;
@@ -58,6 +69,8 @@ export class ExprWriter {
           ? writeAggregate(expr, this, lookup)
           : this.subquery(expr, lookup, filtering);
     if (sql.length > this.dialect.features.maxSqlLength) decline("the SQL would be too long");
+    if (sql.length > SHORT_SQL_LENGTH && !this.dialect.native && sql.length > allowedLength(expr))
+      decline(`${this.dialect.name}'s SQL for it would repeat its operands too many times`);
     const heavy = sql.length > HEAVY_SQL_LENGTH || hasSubquery(expr);
     if (this.dialect.features.booleans || !isCondition(expr))
       return new Term(sql, expr.type, { heavy, maxLength: maxLengthOf(expr, lookup) });

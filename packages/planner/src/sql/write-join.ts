@@ -1,4 +1,4 @@
-import { type ColumnSet, isLookup, joinKeys } from "../plan/analysis.js";
+import { type ColumnSet, isCorrelated, isLookup, joinKeys } from "../plan/analysis.js";
 import type { Column } from "../plan/expr.js";
 import type { Join } from "../plan/plan.js";
 import { type Block, bracket, isOpen, selectSql } from "./block.js";
@@ -14,6 +14,8 @@ function sideBlock(plan: Join, side: Source, optional: boolean, writer: BlockWri
     block.from !== undefined &&
     isOpen(block) &&
     !needsNamedColumns(plan, block) &&
+    // DuckDB takes a condition on an outer query's columns in a derived table, but not in an outer join's ON clause.
+    !(optional && writer.dialect.native && isCorrelated(side.plan)) &&
     !(plan.type === "full" && block.where.length > 0) &&
     // A computed column must be NULL in a missing row, and a subquery cannot go into every system's ON clause.
     (!optional || [...side.needed].every((column) => writer.termOf(block, column).facts.isColumn)) &&

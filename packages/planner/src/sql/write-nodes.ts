@@ -5,7 +5,7 @@ import type { Compute, CteScan, Filter, Group, Plan, Scan, Sort, Window } from "
 import { exprsOf } from "../plan/traverse.js";
 import { type Block, blockOf, isOpen } from "./block.js";
 import type { BlockWriter, Source } from "./block-writer.js";
-import { decline, Term } from "./term.js";
+import { borrowed, decline, Term } from "./term.js";
 import { withTotalsApart } from "./totals.js";
 import type { Lookup } from "./write-expr.js";
 import { writeJoin } from "./write-join.js";
@@ -54,7 +54,12 @@ export function writeNode(plan: Plan, needed: ColumnSet, writer: BlockWriter, ou
 export function needsNamedColumns(plan: Plan, block: Block): boolean {
   // An aggregate copied into a subquery would become that subquery's own.
   if ((block.groupBy || block.windowed) && exprsOf(plan).some(hasSubquery)) return true;
-  return [...columnsReadBy(plan)].some((column) => block.terms.get(column)?.facts.heavy);
+  // An aggregate of an outer query's columns would become that query's, and DuckDB takes none in a window or an outer join.
+  const mayBorrow = plan.kind === "join" ? plan.type === "inner" : plan.kind !== "group" && plan.kind !== "window";
+  return [...columnsReadBy(plan)].some((column) => {
+    const { heavy, isBorrowed } = block.terms.get(column)?.facts ?? {};
+    return heavy || (isBorrowed && !mayBorrow);
+  });
 }
 
 function writeScan({ table, columns, slice }: Scan, writer: BlockWriter): Block {
@@ -74,10 +79,9 @@ function writeScan({ table, columns, slice }: Scan, writer: BlockWriter): Block 
 
 function writeCteScan(plan: CteScan, writer: BlockWriter): Block {
   const cte = writer.ctes.get(plan.cte) ?? decline(`${plan.name} is computed elsewhere`);
-  const columns = plan.columns.map(({ column, source }) => {
-    const { name, maxLength } = cte.columns.get(source) ?? { name: source.name, maxLength: undefined };
-    return [column, name, maxLength] as const;
-  });
+  const columns = plan.columns.map(
+    ({ column, source }) => [column, cte.columns.get(source) ?? { name: source.name, terms: [] }] as const,
+  );
   return writer.blockOver(cte.name, columns);
 }
 
@@ -99,16 +103,20 @@ function writeFilter(plan: Filter, input: Source, writer: BlockWriter, outer: Lo
     sql,
   ]);
   const where = block.checks ? [...checked, ...block.where] : [...block.where, ...checked];
-  return { ...block, where: writer.dialect.native ? where : [...new Set(where)] };
+  if (writer.dialect.native) return { ...block, where };
+  // With no table, MariaDB decides once whether an aggregate has a row, though the condition may be correlated.
+  const from = block.from ?? `(SELECT 1 AS ${writer.dialect.quote("one")}) AS ${writer.newAlias()}`;
+  return { ...block, from, where: [...new Set(where)] };
 }
 
 function extend(block: Block, plan: Compute | Window, writer: BlockWriter, outer: Lookup): Block {
   const lookup = writer.lookupIn(block, outer);
-  // An outer query's column is not NULL in an outer join's missing row, so it counts as computed.
+  const isOuter = (column: Column): boolean => block.terms.get(column)?.facts.isBorrowed ?? !block.terms.has(column);
   const added = plan.outputs.map(({ column, expr }) => {
-    const term = writer.exprs.term(expr, lookup);
-    const borrowed = expr.kind === "column" && !block.terms.has(expr);
-    return [column, borrowed ? new Term(term.sql, term.type, { maxLength: term.facts.maxLength }) : term] as const;
+    const plain = writer.exprs.term(expr, lookup);
+    const isComputed = expr.kind !== "column" && expr.kind !== "literal";
+    const term = isComputed && writer.inlining.needsFence(plain.sql) ? plain.with({ heavy: true }) : plain;
+    return [column, [...columnsIn(expr)].some(isOuter) ? borrowed(term) : term] as const;
   });
   return { ...block, terms: new Map([...block.terms, ...added]) };
 }
@@ -170,7 +178,10 @@ function writeSort(plan: Sort, input: Source, writer: BlockWriter, outer: Lookup
   // With no keys, it takes an aggregate in the select list to make a SELECT a grouping one.
   const keyless = input.block.groupBy?.length === 0;
   const isComputed = writer.dialect.features.namesAggregatesFirst && !isOpen(input.block);
-  const merges = !input.block.limit && !keyless && !isComputed && !needsNamedColumns(plan, input.block);
+  // DuckDB sorts by a select item that looks like the key, and takes windows that differ only in their function for alike.
+  const isMistakable = writer.dialect.native !== undefined && input.block.windowed;
+  const merges =
+    !input.block.limit && !keyless && !isComputed && !isMistakable && !needsNamedColumns(plan, input.block);
   const block = merges ? input.block : writer.wrap(input);
   const lookup = writer.lookupIn(block, outer);
   return { ...block, order: plan.keys.map((key) => ({ ...key, term: writer.exprs.term(key.expr, lookup) })) };

@@ -1,5 +1,6 @@
 import { at, type Field } from "@braid/parser";
 import { newColumn, predicate } from "../plan/expr.js";
+import { multipliesCtes } from "../plan/growth.js";
 import type { Cte, Query } from "../plan/plan.js";
 import { aliasesFor, bracket, selectSql } from "./block.js";
 import { BlockWriter, NO_OUTER_QUERY } from "./block-writer.js";
@@ -33,7 +34,7 @@ function storedSql(term: Term, dialect: Dialect): string {
   return stored && orDeclined(() => term.sql) instanceof Declined ? stored.raw : (dialect.stored?.(term) ?? term.sql);
 }
 
-function writeCte(cte: Cte, index: number, writer: BlockWriter): string {
+function writeCte(cte: Cte, index: number, manner: string, writer: BlockWriter): string {
   const name = writer.dialect.quote(at(aliasesFor([`cte${index + 1}_${cte.name}`]), 0));
   const names = aliasesFor(cte.columns.map((column) => column.name));
   const block = writer.relationBlock(cte, NO_OUTER_QUERY, "whole");
@@ -44,9 +45,9 @@ function writeCte(cte: Cte, index: number, writer: BlockWriter): string {
   }));
   writer.ctes.set(cte.id, {
     name,
-    columns: new Map(items.map((item) => [item.column, { name: item.name, maxLength: item.term.facts.maxLength }])),
+    columns: new Map(items.map((item) => [item.column, { name: item.name, terms: [item.term] }])),
   });
-  return `${name} AS ${bracket(
+  return `${name} AS ${manner}${bracket(
     writer.innerSql(
       block,
       items.map((item) => ({ sql: item.term.sql, name: item.name })),
@@ -65,7 +66,10 @@ export function writeQuery(
   use: "fetch" | "nest" | "store" = "fetch",
 ): WrittenQuery {
   const writer = new BlockWriter(dialect, utc, checksOf(query, use === "store"));
-  const ctes = query.ctes.map((cte, index) => writeCte(cte, index, writer));
+  const manner = multipliesCtes(query)
+    ? (dialect.features.sharedCte ?? decline(`${dialect.name} would copy CTEs that read each other too many times`))
+    : "";
+  const ctes = query.ctes.map((cte, index) => writeCte(cte, index, manner, writer));
   const { block } = writer.write(query.plan, new Set(query.columns), NO_OUTER_QUERY);
   const terms = query.columns.map((column) => writer.termOf(block, column));
   const names = aliasesFor(query.columns.map((column) => column.name));

@@ -1,9 +1,10 @@
 import { at } from "@braid/parser";
+import { isCorrelated } from "../plan/analysis.js";
 import type { Column } from "../plan/expr.js";
 import type { SetOperation, Values } from "../plan/plan.js";
 import { aliasesFor, type Block, blockOf, bracket } from "./block.js";
 import type { BlockWriter } from "./block-writer.js";
-import { decline, Term } from "./term.js";
+import { borrowed, decline, Term } from "./term.js";
 import type { Lookup } from "./write-expr.js";
 
 const MOST_REMOTE_ROWS = 200;
@@ -11,11 +12,6 @@ const MOST_REMOTE_ROWS = 200;
 interface Branch {
   readonly block: Block;
   readonly terms: readonly Term[];
-}
-
-function longest(terms: readonly Term[]): number | undefined {
-  const lengths = terms.map(({ facts }) => facts.maxLength);
-  return lengths.every((length) => length !== undefined) ? Math.max(...lengths) : undefined;
 }
 
 function combine(
@@ -41,7 +37,7 @@ function combine(
   );
   const block = writer.blockOver(
     bracket(selects.join(`\n${operator}\n`)),
-    columns.map((column, index) => [column, at(names, index), longest(at(columnTerms, index))]),
+    columns.map((column, index) => [column, { name: at(names, index), terms: at(columnTerms, index) }]),
   );
   const restored = columns.map((column, index) => {
     const term = writer.termOf(block, column);
@@ -56,14 +52,17 @@ export function writeValues(plan: Values, writer: BlockWriter, outer: Lookup): B
   if (rows.length === 1)
     return blockOf(
       undefined,
-      columns.map((column, index) => [column, at(at(rows, 0), index)]),
+      columns.map((column, index) => {
+        const term = at(at(rows, 0), index);
+        return [column, isCorrelated(plan) ? borrowed(term) : term];
+      }),
     );
   writer.requireUncorrelated(plan);
   if (writer.dialect.native) {
     const list = rows.map((row) => `(${row.join(", ") || 1})`).join(", ");
     return writer.blockOver(
       `(VALUES ${list})`,
-      columns.map((column, index) => [column, `col${index}`]),
+      columns.map((column, index) => [column, { name: `col${index}`, terms: [] }]),
     );
   }
   if (rows.length > MOST_REMOTE_ROWS) decline(`it lists more than ${MOST_REMOTE_ROWS} rows`);
