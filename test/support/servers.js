@@ -113,7 +113,6 @@ export async function startMariaDb(
     "bind-address": "127.0.0.1",
     socket: join(space.folder, "socket"),
     "character-set-server": "utf8mb4",
-    "max-allowed-packet": "64M",
     ...settings,
   };
   const url = `mysql://root@127.0.0.1:${port}/`;
