@@ -156,6 +156,7 @@ describe.each(SYSTEMS)("%s", (system) => {
       "SELECT sum(abs(n)) FROM $.many",
       "SELECT upper(t || 'ǆ'), lower(t) FROM $.many",
       "SELECT dt + 400 FROM $.many",
+      `SELECT length(trim(c || '${" ".repeat(30_000)}y ')) FROM $.few`,
     ]) {
       expect((await world.compare(sql.replace("$.", `{${system}}.`))).difference).toBeUndefined();
     }

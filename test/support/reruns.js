@@ -1,5 +1,5 @@
 // Runs the suites that cover every system once more, with one system on another server and the others left out.
-const SUITES = ["conformance", "strategies", "fuzz", "tpc"];
+const SUITES = ["conformance", "strategies", "fuzz", "tpc", "mysql/rights"];
 
 /**
  * The options of a vitest project. `test/support/reruns/<name>.js` is its global setup, which starts the server and calls `rerunWith`.

@@ -34,7 +34,8 @@ function lower(text: Term, site: CallSite): string {
 }
 
 function trim(side: "BOTH" | "LEADING" | "TRAILING"): Translation[] {
-  const ends = [side !== "TRAILING" && `\\A[${SPACES}]+`, side !== "LEADING" && `[${SPACES}]+\\z`]
+  // Without the look behind, a long run of blanks inside the text would be tried from each of them.
+  const ends = [side !== "TRAILING" && `\\A[${SPACES}]+`, side !== "LEADING" && `(?<![${SPACES}])[${SPACES}]++\\z`]
     .filter(Boolean)
     .join("|");
   return [
