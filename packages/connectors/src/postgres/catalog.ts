@@ -41,7 +41,8 @@ const DESCRIBE: Template = (spellings, schema) => `
     (SELECT collname FROM pg_collation WHERE oid = a.attcollation AND collname <> 'default'),
     (SELECT max(n_distinct) FROM pg_stats s WHERE s.schemaname = n.nspname AND s.tablename = c.relname AND s.attname = a.attname),
     (SELECT array_position(i.indkey::int2[], a.attnum) FROM pg_index i WHERE i.indrelid = c.oid AND i.indisprimary
-      AND a.attnum = ANY ((i.indkey::int2[])[0:i.indnkeyatts - 1]))
+      AND a.attnum = ANY ((i.indkey::int2[])[0:i.indnkeyatts - 1])),
+    has_table_privilege(c.oid, 'SELECT')
   FROM pg_class c
   JOIN pg_namespace n ON n.oid = c.relnamespace
   JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped
@@ -121,8 +122,11 @@ async function describeNamed(
       return storedColumn(catalog, request.textColumns.has(catalog.name.toLowerCase()));
     },
   );
-  // Before version 14 a range of pages costs a scan of the whole table.
-  const isHeap = (kind === "r" || kind === "m") && (connection as CatalogConnection).version >= 140_000;
+  // Before version 14 a range of pages costs a scan of the whole table. Grants on columns leave out ctid.
+  const isHeap =
+    at(rows, 0).rest.at(-1) === "t" &&
+    (kind === "r" || kind === "m") &&
+    (connection as CatalogConnection).version >= 140_000;
   return { name: { database, table }, columns, rows: count, bytes, primaryKey, isHeap, splitsConsistently: true };
 }
 

@@ -15,12 +15,14 @@ import { Wire } from "./wire.js";
 
 export const SESSION_SETTINGS = ownSettings("SET");
 
+const TIME_LIMIT = "1000 * extract(epoch FROM current_setting('statement_timeout')::interval)";
+
 /** A pooler makes up the process id that it gives a client, since it has to route that client's cancel requests. */
 function factsSql({ processId }: Admitted): string {
   const isPooled = `pg_backend_pid() <> ${processId}`;
   return `SELECT ${isPooled}, pg_is_in_recovery(), current_setting('transaction_read_only'),
     current_setting('server_version_num'), current_setting('server_encoding'), datcollate, to_jsonb(d) ->> 'datlocprovider',
-    ${ownSettingsAsCalls(isPooled)}
+    ${TIME_LIMIT}, ${ownSettingsAsCalls(isPooled)}
   FROM pg_database d WHERE datname = current_database()`;
 }
 
@@ -35,12 +37,13 @@ export class PostgresConnection implements CatalogConnection {
   private readonly prepared = new Map<Template, string | undefined>();
   private preparations = 0;
   private isReading = false;
+  private timeLimitMs: number;
 
   private constructor(
     private readonly wire: Wire,
     private readonly destination: Destination,
-    [isPooled, isStandby, readOnly, version, encoding, collation, provider]: TextRow,
-    init: string | undefined,
+    [isPooled, isStandby, readOnly, version, encoding, collation, provider, timeLimit]: TextRow,
+    { sessionInit, native }: ConnectRequest,
   ) {
     const sortsBytewise = /^(C|POSIX|C\.UTF-?8)$/i.test(collation ?? "") && (provider ?? "c") === "c";
     this.version = Number(version);
@@ -48,23 +51,28 @@ export class PostgresConnection implements CatalogConnection {
     this.isPooled = isPooled === "t";
     this.isStandby = isStandby === "t";
     this.isReadOnly = readOnly === "on";
-    const pooled = this.isPooled ? { settings: transactionSettings(destination.keywords), init } : undefined;
+    this.timeLimitMs = Number(timeLimit);
+    const pooled = this.isPooled
+      ? { settings: transactionSettings(destination.keywords), init: sessionInit, native }
+      : undefined;
     this.session = new Session(wire, pooled);
   }
 
   static async open(
     admitted: Admitted,
     destination: Destination,
-    { sessionInit, signal }: ConnectRequest,
+    request: ConnectRequest,
   ): Promise<PostgresConnection> {
+    const { sessionInit, signal } = request;
     const wire = new Wire(admitted);
     const stop = (): unknown => wire.close();
     signal?.addEventListener("abort", stop);
     try {
       const facts = at(at(await wire.exchange(factsSql(admitted)), 0).rows, 0);
-      const opened = new PostgresConnection(wire, destination, facts, sessionInit);
+      const opened = new PostgresConnection(wire, destination, facts, request);
       const setup = [urlSettings(destination.keywords, "SET").join("; "), sessionInit, sessionInit && SESSION_SETTINGS];
       if (!opened.isPooled) for (const sql of setup) if (sql) await wire.exchange(sql);
+      if (setup.some(Boolean)) opened.timeLimitMs = Number(await opened.query(`SELECT ${TIME_LIMIT}`));
       return opened;
     } catch (error) {
       admitted.socket.destroy();
@@ -142,8 +150,9 @@ export class PostgresConnection implements CatalogConnection {
   }
 
   async stream(request: StreamRequest): Promise<void> {
-    const frame = await this.session.frame(this.isReading);
-    await this.wire.track((client) => copyOut(client, request, frame, this.destination.system));
+    const { timeLimitMs, destination } = this;
+    const frame = await this.session.frame(request.sql, this.isReading);
+    await this.wire.track((client) => copyOut(client, request, { system: destination.system, frame, timeLimitMs }));
   }
 
   load(table: string, columns: readonly LoadedColumn[], rows: Rows): Promise<number> {

@@ -6,6 +6,7 @@ import { PacketReader } from "../sql/packet-reader.js";
 import { RowCollector } from "../sql/row-collector.js";
 import { columnDecoder } from "./decoders.js";
 import type { Frame } from "./session.js";
+import { Spool } from "./spool.js";
 
 const MESSAGE_HEADER = 5;
 /** The signature, flags and extension length that start the first row's message. */
@@ -14,6 +15,16 @@ const COPY_DATA = "d".charCodeAt(0);
 const COMMAND_COMPLETE = "C".charCodeAt(0);
 /** CopyOutResponse, NoticeResponse, ParameterStatus and NotificationResponse. */
 const IGNORED = [..."HNSA"].map((tag) => tag.charCodeAt(0));
+
+/** The share of a statement's time limit that may be spent waiting for a slow reader. */
+const PATIENT_SHARE = 0.1;
+
+interface Setting {
+  readonly system: string;
+  readonly frame: Frame;
+  /** The session's `statement_timeout`. Zero is no limit. */
+  readonly timeLimitMs: number;
+}
 
 interface Wire {
   readonly stream: Duplex;
@@ -24,7 +35,11 @@ interface Wire {
  * Runs a binary COPY. `pg` would make an object of every row, so the socket is borrowed from its parser until
  * the rows end, and handed back for the closing messages or the error.
  */
-export function copyOut(client: Client, request: StreamRequest, [before, after]: Frame, system: string): Promise<void> {
+export function copyOut(
+  client: Client,
+  request: StreamRequest,
+  { system, frame, timeLimitMs }: Setting,
+): Promise<void> {
   const rows = new RowCollector(request, system, (builder, index) =>
     columnDecoder(builder, at(request.columns, index).type),
   );
@@ -50,28 +65,35 @@ export function copyOut(client: Client, request: StreamRequest, [before, after]:
   });
 
   return new Promise((resolve, reject) => {
+    let release = (): void => undefined;
     const submit = (connection: Wire): void => {
       const { stream } = connection;
       const parser = at(stream.listeners("data"), 0) as (chunk: Buffer) => void;
-      const onData = (chunk: Buffer): void => {
-        try {
-          request.onBytes(chunk.length);
-          const rest = reader.push(chunk);
-          if (rest) {
-            stream.off("data", onData).on("data", parser);
-            parser(rest);
-            return;
-          }
-          const waiting = rows.takeBackPressure();
-          if (waiting) stream.pause();
-          waiting?.then(() => stream.resume(), reject);
-        } catch (error) {
-          stream.off("data", onData).pause();
-          reject(error);
-        }
+      let hasEnded = false;
+      const consume = (chunk: Buffer): Promise<void> | undefined => {
+        request.onBytes(chunk.length);
+        const rest = hasEnded ? chunk : reader.push(chunk);
+        if (!rest) return rows.takeBackPressure();
+        hasEnded = true;
+        parser(rest);
+        return undefined;
       };
+      const onData = (chunk: Buffer): void => spool.push(chunk);
+      release = () => {
+        release = () => undefined;
+        spool.close();
+        stream.off("data", onData);
+        // What follows a row that could not be read is of no use to the driver either.
+        if (hasEnded) stream.on("data", parser);
+        else stream.pause();
+      };
+      const spool = new Spool(stream, timeLimitMs * PATIENT_SHARE || undefined, consume, fail);
       stream.on("data", onData).off("data", parser);
-      connection.query(`${before}COPY (${request.sql}) TO STDOUT (FORMAT binary)${after}`);
+      connection.query(`${frame[0]}COPY (${request.sql}) TO STDOUT (FORMAT binary)${frame[1]}`);
+    };
+    const fail = (error: unknown): void => {
+      release();
+      reject(error);
     };
     client.query({
       submit,
@@ -79,8 +101,11 @@ export function copyOut(client: Client, request: StreamRequest, [before, after]:
       handleRowDescription: () => undefined,
       handleDataRow: () => undefined,
       handleCommandComplete: () => undefined,
-      handleError: reject,
-      handleReadyForQuery: () => rows.finish().then(resolve, reject),
+      handleError: fail,
+      handleReadyForQuery: () => {
+        release();
+        rows.finish().then(resolve, reject);
+      },
     } as unknown as Submittable);
   });
 }

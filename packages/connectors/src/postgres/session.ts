@@ -11,6 +11,14 @@ const TRANSACTION_COMMANDS = ["BEGIN", "START", "COMMIT", "ROLLBACK"];
 /** SQL to send around a statement, in the same message. */
 export type Frame = readonly [before: string, after: string];
 
+interface Pooled {
+  /** What each transaction starts with. */
+  readonly settings: string;
+  readonly init: string | undefined;
+  /** The session's queries are a user's own. */
+  readonly native: boolean;
+}
+
 function last(results: readonly Result[]): Result {
   return at(results, results.length - 1);
 }
@@ -27,7 +35,7 @@ export class Session {
   constructor(
     private readonly wire: Wire,
     /** Undefined on a direct connection, which has been set up once and for all. */
-    private readonly pooled: { readonly settings: string; readonly init: string | undefined } | undefined,
+    private readonly pooled: Pooled | undefined,
   ) {}
 
   async send(sql: string): Promise<Result> {
@@ -56,13 +64,13 @@ export class Session {
     if (this.inTransaction) await this.wire.exchange(this.ending(how));
   }
 
-  /** The frame of a statement that stands alone, or with `isLast`, that ends the open transaction. */
-  async frame(isLast: boolean): Promise<Frame> {
+  /** The frame of a query that stands alone, or with `isLast`, that ends the open transaction. */
+  async frame(sql: string, isLast: boolean): Promise<Frame> {
     const { pooled } = this;
     if (this.inTransaction) return ["", isLast ? `; ${this.ending("COMMIT")}` : ""];
-    if (!pooled?.init) return [pooled ? `${pooled.settings}; ` : "", ""];
-    await this.begin("BEGIN");
-    return this.frame(true);
+    if (!pooled?.init && !pooled?.native) return [pooled ? `${pooled.settings}; ` : "", ""];
+    await this.begin("BEGIN", sql);
+    return this.frame(sql, true);
   }
 
   /** Runs whatever a user wrote, on a session that is closed afterwards. */
