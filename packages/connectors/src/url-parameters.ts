@@ -1,7 +1,10 @@
+import { existsSync } from "node:fs";
 import { BraidError, didYouMean } from "@braid/parser";
 import type { SystemSettings } from "./connector.js";
+import { parsePathUrl } from "./urls.js";
 
-const ABOUT_SECURITY = /ssl|tls|cert|crypt|secur|verif|trust|keystore|binding|gssenc|require_?(auth|peer)/i;
+const ABOUT_SECURITY =
+  /ssl|tls|cert|crypt|cipher|^(hex)?key$|secur|verif|trust|keystore|binding|gssenc|require_?(auth|peer)/i;
 const ASKS_FOR_SECURITY = /^(requir|verif)/i;
 
 type Owner = Pick<SystemSettings, "system" | "notify">;
@@ -29,6 +32,20 @@ export function checkParameters(
       throw invalidUrl(owner, `has ${shown}, which Braid does not know, and which may be about security.${advice}`);
     owner.notify(`The URL of ${owner.system} has ${shown}, which Braid does not use.${advice}`);
   }
+}
+
+/** The path in a URL such as `sqlite:./x.db?mode=ro`. Where a file's own name ends like that, it is the path. */
+export function pathAndParameters(
+  settings: SystemSettings,
+  known: readonly string[],
+): { path: string; parameters: URLSearchParams } {
+  const whole = parsePathUrl(settings);
+  const [, url, query] = /^([^?]*)\?(.*)$/s.exec(settings.url) ?? [];
+  const isName = whole.includes("?") && (existsSync(whole) || !query?.includes("="));
+  if (url === undefined || isName) return { path: whole, parameters: new URLSearchParams() };
+  const parameters = new URLSearchParams(query);
+  checkParameters(parameters, known, settings);
+  return { path: parsePathUrl({ ...settings, url }), parameters };
 }
 
 /** The one of `choices` that a parameter's value is, in any letter case. */

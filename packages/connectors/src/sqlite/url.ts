@@ -1,0 +1,26 @@
+import { BraidError } from "@braid/parser";
+import type { SystemSettings } from "../connector.js";
+import { choiceOf, pathAndParameters } from "../url-parameters.js";
+
+export interface SqliteFile {
+  readonly path: string;
+  /** As in SQLite's own URIs: read, read and write, or also create. */
+  readonly mode: "ro" | "rw" | "rwc";
+}
+
+export function sqliteFile(settings: SystemSettings): SqliteFile {
+  const { system } = settings;
+  const url = settings.url.replace(/^sqlite:file:/i, "sqlite:");
+  const { path, parameters } = pathAndParameters({ ...settings, url }, ["mode", "immutable", "open_mode"]);
+  const mode = choiceOf("mode", parameters.get("mode") ?? "rwc", ["ro", "rw", "rwc", "memory"], settings);
+  if (path.endsWith(":memory:") || mode === "memory")
+    throw new BraidError(
+      "INVALID_CONFIG",
+      `${system} must be a file: each connection would get its own :memory: database.`,
+      { system },
+    );
+  // The JDBC driver takes SQLite's open flags, of which the lowest is read-only.
+  const isReadOnly =
+    /^(1|true|yes|on)$/i.test(parameters.get("immutable") ?? "") || Number(parameters.get("open_mode")) % 2 === 1;
+  return { path, mode: isReadOnly ? "ro" : mode };
+}
