@@ -43,7 +43,8 @@ export function spellsDouble(number: string): string {
 
 /** Whether JSON gives a key twice in one object, of which a parsed form keeps one. */
 export function repeatsJsonKey(json: string): string {
-  return `list_bool_or(list_transform(json_keys(${json}, '$.**'), lambda keys: len(keys) > list_unique(keys)))`;
+  const objects = `list_append(json_keys(${json}, '$.**'), json_keys(${json}))`;
+  return `list_bool_or(list_transform(${objects}, lambda keys: len(keys) > list_unique(keys)))`;
 }
 
 /** Whether JSON holds a number that is neither a 64-bit integer nor a double. */

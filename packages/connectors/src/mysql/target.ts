@@ -21,9 +21,11 @@ type Rule = Partial<Omit<TargetColumn, "name">>;
 const STRICT_TYPES = [
   ...["tinyint", "smallint", "mediumint", "int", "bigint", "bit", "date", "datetime", "timestamp"],
   ...["varbinary", "tinyblob", "blob", "mediumblob", "longblob", "uuid", "inet4", "inet6", "vector"],
-  ...["geometry", "point", "linestring", "polygon", "multipoint", "multilinestring", "multipolygon"],
-  ...["geometrycollection", "geomcollection"],
 ];
+
+const SPATIAL_TYPE = /^(geometry|geom(etry)?collection|(multi)?(point|linestring|polygon))$/;
+/** In hex: an SRID, then well-known binary's byte order and kind of shape. */
+const SPATIAL_START = "^.{8}(010[1-7]000000|000000000[1-7]).{8}";
 
 /** Values of a type that no column of MySQL's holds. */
 const BEYOND_MYSQL: Partial<Record<TypeId, Rejects>> = {
@@ -133,6 +135,9 @@ function ruleOf(column: CatalogColumn, type: SqlType, offered: SqlType): Rule {
     case "longtext":
       return textRule(column, type);
     default:
+      // The server's own error for other bytes names no column.
+      if (SPATIAL_TYPE.test(dataType))
+        return checkedBy(column, (v) => `NOT ${holdsPattern(`hex(${v})`, SPATIAL_START)}`);
       return STRICT_TYPES.includes(dataType) ? {} : checkedBy(column, () => "true");
   }
 }

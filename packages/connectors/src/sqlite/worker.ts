@@ -19,7 +19,7 @@ let batches: Iterator<Reply, Reply> | undefined;
 
 /** The driver puts U+FFFD in place of bytes that are not UTF-8. Only the bytes tell that from a stored one. */
 function requireUtf8(sql: string, width: number, index: number): void {
-  if (database.pragma("encoding", { simple: true }) !== "UTF-8") return;
+  if (database.prepare("SELECT encoding FROM pragma_encoding").pluck().get() !== "UTF-8") return;
   const names = Array.from({ length: width }, (_, each) => `c${each}`);
   const texts = database.prepare(
     `WITH braid_rows(${names.join(", ")}) AS (${sql}\n) SELECT CAST(c${index} AS BLOB) FROM braid_rows WHERE typeof(c${index}) = 'text'`,
