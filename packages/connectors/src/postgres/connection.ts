@@ -41,7 +41,7 @@ export class PostgresConnection implements CatalogConnection {
 
   private constructor(
     private readonly wire: Wire,
-    private readonly destination: Destination,
+    readonly destination: Destination,
     [isPooled, isStandby, readOnly, version, encoding, collation, provider, timeLimit]: TextRow,
     { sessionInit, native }: ConnectRequest,
   ) {

@@ -170,7 +170,7 @@ async function withBasis(target: Target, { datasets = [] }: RowSource, run: Stat
     name.database === existing?.name.database && name.table === existing.name.table;
   const read = datasets.find((dataset) => dataset.connector === connector && isTarget(dataset.table))?.table;
   if (read?.version !== undefined) return { ...target, basis: { sql: read.sql, value: read.version } };
-  if (!existing || !read || !(connector instanceof SqlSystem) || !connector.driver.writing) return target;
+  if (!existing || !read || !(connector instanceof SqlSystem)) return target;
   return { ...target, basis: await fingerprintOf(connector, existing, run.signal) };
 }
 
