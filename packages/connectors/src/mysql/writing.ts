@@ -3,11 +3,17 @@ import { quoteString } from "@braid/parser";
 import type { Connection } from "../sql/driver.js";
 import { DRAFT_PREFIX, uniqueName } from "../sql/standard-sql.js";
 import type { Drafts, Turn, Undo, Writing } from "../sql/writing.js";
+import type { MySqlConnection } from "./connection.js";
+import { isRefusal } from "./errors.js";
+import { hasHiddenKey } from "./hidden-keys.js";
+import { inlineRows } from "./insert.js";
 import { inspect } from "./structure.js";
-import { declare, targetColumn } from "./types.js";
+import { targetColumn } from "./target.js";
+import { declare } from "./types.js";
 
-/** Errors of a missing right, and of a table that a foreign key points at. */
-const FORBIDDEN = [1044, 1142, 1143, 1227, 1217, 1451, 3730];
+/** Errors of a table that a foreign key points at. */
+const REFERENCED = [1217, 1451, 3730];
+const USUAL_IDLE_SECONDS = 28_800;
 
 /** Row locks alone would let two writers of an empty table deadlock, and do not cover a table that is swapped. */
 async function reserve(connection: Connection, { sql, isExclusive }: Turn): Promise<Undo> {
@@ -23,9 +29,23 @@ async function attempt(connection: Connection, sql: string): Promise<boolean> {
     await connection.execute(sql);
     return true;
   } catch (error) {
-    if (error instanceof Error && "errno" in error && FORBIDDEN.includes(Number(error.errno))) return false;
+    if (isRefusal(error) || (error instanceof Error && "errno" in error && REFERENCED.includes(Number(error.errno))))
+      return false;
     throw error;
   }
+}
+
+/** The session is idle between INSERTs for as long as their source takes. */
+async function patiently<T>(connection: Connection, work: () => Promise<T>): Promise<T> {
+  const timeouts = await connection.query(
+    "SHOW VARIABLES WHERE variable_name = 'wait_timeout' OR variable_name LIKE 'idle%transaction_timeout'",
+  );
+  const short = timeouts.filter(([, seconds]) => Number(seconds) > 0 && Number(seconds) < USUAL_IDLE_SECONDS);
+  if (short.length === 0) return work();
+  await connection.execute(`SET ${short.map(([name]) => `${name} = ${USUAL_IDLE_SECONDS}`).join(", ")}`);
+  const result = await work();
+  await connection.execute(`SET ${short.map(([name, seconds]) => `${name} = ${seconds}`).join(", ")}`);
+  return result;
 }
 
 /** A draft's owner holds a named lock, which the server frees when that session ends. */
@@ -46,10 +66,13 @@ export const WRITING: Writing & { readonly drafts: Drafts } = {
   inspect,
   reserve,
   attempt,
+  patiently,
+  inline: (connection, columns, rows) => inlineRows(connection as MySqlConnection, columns, rows),
   // Only there does every read lock the gaps between rows, which keeps appends wholly before or after.
   begin: (connection, { isExclusive, isolation }) => connection.begin(isExclusive ? "SERIALIZABLE" : isolation),
   keySuspension: {
     isOutsideTransaction: false,
+    hasHiddenKey,
     suspend: async (connection) => {
       const [[before] = []] = await connection.query("SELECT @@foreign_key_checks + 0");
       await connection.execute("SET foreign_key_checks = 0");

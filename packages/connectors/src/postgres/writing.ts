@@ -3,8 +3,9 @@ import type { Connection } from "../sql/driver.js";
 import { updateFrom } from "../sql/standard-sql.js";
 import type { Turn, Writing } from "../sql/writing.js";
 import { textLiteral } from "./catalog.js";
-import { targetColumn } from "./copy-in.js";
+import { inlineRows } from "./copy-in.js";
 import { inspect } from "./structure.js";
+import { targetColumn } from "./target.js";
 import { declare } from "./types.js";
 
 /** A missing right, a foreign key, and a relation that cannot be locked. */
@@ -59,6 +60,7 @@ export const WRITING: Writing = {
   begin,
   attempt,
   patiently,
+  inline: inlineRows,
   createStaging: (staging, table, columns) =>
     `CREATE TEMPORARY TABLE ${staging} AS SELECT ${columns} FROM ${table} WITH NO DATA`,
   differs: (left, right) => `CAST(${left} AS text) COLLATE "C" IS DISTINCT FROM CAST(${right} AS text)`,

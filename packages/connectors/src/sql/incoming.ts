@@ -30,7 +30,9 @@ export class Incoming {
             table.columns.filter((column) => column.name === name),
             0,
           );
-          return { ...writing.target(stored, type), stored };
+          const column = { ...writing.target(stored, type), stored };
+          // A NULL in a key has an error of its own.
+          return request.keys.includes(name) ? { ...column, refusesNull: undefined } : column;
         });
     this.select = request.rows ? undefined : request.select?.(this.columns);
     if (!this.isNone && !request.rows && this.select === undefined)
@@ -95,7 +97,7 @@ export class Incoming {
     if (this.staging) return yield this.staging;
     const rows = this.givenRows();
     if (!rows || !writing.inline) throw refusal(request, "this user may not make a temporary table");
-    for await (const query of writing.inline(connection, this.columns, rows, request)) yield `(${query})`;
+    for await (const query of writing.inline(connection, this.columns, rows)) yield `(${query})`;
   }
 
   /** The gathered rows, as one thing to select from. */

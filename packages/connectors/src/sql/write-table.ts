@@ -6,7 +6,7 @@ import { clearLeftovers, dropDrafts } from "./drafts.js";
 import type { Connection } from "./driver.js";
 import { isUnchanged, takeFingerprint } from "./fingerprint.js";
 import { Incoming } from "./incoming.js";
-import { isReferenced, overwrite } from "./overwrite.js";
+import { overwrite } from "./overwrite.js";
 import { receiptsTable, storeReceipts } from "./receipts.js";
 import { retrying } from "./retry.js";
 import type { SqlSystem } from "./sql-system.js";
@@ -65,7 +65,7 @@ class TableWrite {
       request.receipts.length > 0 ? await receiptsTable(system, connection, name.database, request.signal) : undefined;
     const turn = this.turnAt(name, found);
     const release = await writing.reserve?.(connection, turn);
-    const suspends = this.overwrites && isReferenced(found) && writing.keySuspension?.isOutsideTransaction;
+    const suspends = this.overwrites && found.references.length > 0 && writing.keySuspension?.isOutsideTransaction;
     const resume = suspends ? await writing.keySuspension?.suspend(connection) : undefined;
     const { drafts } = writing;
     progress.count = await (drafts ? this.withDrafts(drafts, turn, receipts) : this.inOneTransaction(turn, receipts));

@@ -37,6 +37,8 @@ export type Undo = () => Promise<unknown>;
 export interface KeySuspension {
   readonly isOutsideTransaction: boolean;
   suspend(connection: Connection): Promise<Undo>;
+  /** Whether a key that the user is not shown points at a table, if that can be told. Checks are suspended meanwhile. */
+  hasHiddenKey?(connection: Connection, table: SourceTable, structure: Structure): Promise<boolean | undefined>;
 }
 
 export interface Writing {
@@ -80,10 +82,5 @@ export interface Writing {
   /** A condition that is true unless two values of one column are the very same, or both NULL. */
   differs?(left: string, right: string): string;
   /** For a user who may not stage: the rows as a series of queries of constants, with the columns' names and types. */
-  inline?(
-    connection: Connection,
-    columns: readonly LoadedColumn[],
-    rows: Rows,
-    request: WriteRequest,
-  ): AsyncIterable<string>;
+  inline?(connection: Connection, columns: readonly LoadedColumn[], rows: Rows): AsyncIterable<string>;
 }

@@ -2,7 +2,8 @@ import { updateFrom } from "../sql/standard-sql.js";
 import type { Writing } from "../sql/writing.js";
 import { insertInto, orAbort } from "./connection.js";
 import { inspect } from "./structure.js";
-import { declare, targetColumn } from "./types.js";
+import { targetColumn } from "./target.js";
+import { declare } from "./types.js";
 
 export const WRITING: Writing = {
   declare,
