@@ -3,6 +3,7 @@
 const OF_VALUES = [
   ...[1264, 1365, 1441, 1690, 1916], // out of range, which is also how a guard gives up
   ...[1292, 1300, 1366, 1367, 1411, 1525, 1917, 1918, 1977, 3854], // cannot be converted
+  ...[3698, 3699], // too long for a regular expression of the dialect's own
   1242, // a scalar subquery has several rows
 ];
 const OF_SQL = [
