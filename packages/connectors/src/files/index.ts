@@ -8,7 +8,7 @@ import type {
   WantedName,
   WriteRequest,
 } from "../connector.js";
-import { parsePathUrl } from "../urls.js";
+import { pathAndParameters } from "../url-parameters.js";
 import { describeFiles, type FileTable } from "./describe.js";
 import { plainFilesIn, refuseNamesake, refuseOwnedAbove } from "./foreign.js";
 import { databasesIn, type Entry, entriesOf, findEntry, formatOf, pathSegment, stemOf, tablesIn } from "./layout.js";
@@ -137,5 +137,5 @@ class FileSystem implements Connector {
 }
 
 export function open(settings: SystemSettings): Connector {
-  return new FileSystem(settings.system, parsePathUrl(settings));
+  return new FileSystem(settings.system, pathAndParameters(settings, []).path);
 }

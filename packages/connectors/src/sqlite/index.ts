@@ -1,14 +1,13 @@
 import { existsSync } from "node:fs";
-import { BraidError } from "@braid/parser";
 import type { CatalogRequest, Connector, SourceTable, SystemSettings, WantedName } from "../connector.js";
 import { type Driver, type Slice, slicesBetween } from "../sql/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
 import { filledByInserts } from "../sql/standard-sql.js";
 import { WorkerError } from "../sql/worker-client.js";
-import { parsePathUrl } from "../urls.js";
 import { DATABASES_SQL, describe, describeQuery, type SqliteTable, TABLES_SQL } from "./catalog.js";
 import { SqliteConnection } from "./connection.js";
 import { sqliteDialect } from "./dialect.js";
+import { sqliteFile } from "./url.js";
 import { WRITING } from "./writing.js";
 
 function physicalSlices(table: SourceTable, count: number): Slice[] | undefined {
@@ -39,24 +38,21 @@ class SqliteSystem extends SqlSystem {
 
 export function open(settings: SystemSettings): Connector {
   const { system } = settings;
-  const path = parsePathUrl(settings);
-  if (path.endsWith(":memory:"))
-    throw new BraidError(
-      "INVALID_CONFIG",
-      `${system} must be a file: each connection would get its own :memory: database.`,
-      { system },
-    );
+  const { path, mode } = sqliteFile(settings);
   const driver: Driver = {
     capabilities: ["cascade"],
     endpoint: undefined,
     secrets: [],
     usualDialect: sqliteDialect,
     connect: async (request) => {
-      if (!request.forWriting && !existsSync(path)) throw new Error(`there is no file ${path}`);
-      return SqliteConnection.open(path, request, system);
+      if ((!request.forWriting || mode !== "rwc") && !existsSync(path)) throw new Error(`there is no file ${path}`);
+      const connection = await SqliteConnection.open(path, request, system);
+      if (mode === "ro") await connection.execute("PRAGMA query_only = ON");
+      return connection;
     },
     isComputationError: (error) =>
       error instanceof WorkerError && /^(BRAID_GAVE_UP|SQLITE_ERROR|SQLITE_TOOBIG)$/.test(error.code),
+    isRefusal: (error) => error instanceof WorkerError && /^SQLITE_(READONLY|CANTOPEN|PERM)/.test(error.code),
     databasesSql: DATABASES_SQL,
     defaultDatabaseSql: DATABASES_SQL,
     tablesSql: () => TABLES_SQL,
