@@ -24,9 +24,14 @@ CODES = {
     "TIMESTAMP": "TS",
     "JSON": "JN",
     "XML": "XM",
-    "PERIOD": "PD",
-    "INTERVAL": "DS",
+    "ST_GEOMETRY": "UT",
 }
+PERIODS = {"DA": "PD", "AT": "PT", "TZ": "PZ", "TS": "PS", "SZ": "PM"}
+LONE_FIELDS = {"YEAR": "YR", "MONTH": "MO", "DAY": "DY", "HOUR": "HR", "MINUTE": "MI", "SECOND": "SC"}
+CHARACTER_SETS = {"LATIN": 1, "UNICODE": 2, "KANJISJIS": 3}
+TEXTS = ("CF", "CV", "CO", "JN")
+BYTES = ("BF", "BV", "BO")
+HELP_TITLES = "Column Dictionary Name,Type,Max Length,Nullable,Char Type,Decimal Total Digits,Decimal Fractional Digits,UpperCase,IdCol Type"
 STORAGE = {
     "I1": "TINYINT",
     "I2": "SMALLINT",
@@ -70,42 +75,69 @@ def quote(name):
     return '"' + name.replace('"', '""') + '"'
 
 
+def parse_type(text):
+    """A type's code and sizes."""
+    if period := re.match(r"PERIOD\((\w+(?:\(\d\))?[\w ]*)\)", text):
+        code, sizes = parse_type(period[1])
+        return PERIODS[code], sizes
+    if interval := re.match(r"INTERVAL (\w+)(?:\((\d)(?:,(\d))?\))?(?: TO (\w+)(?:\((\d)\))?)?", text):
+        first, digits, own_scale, last, scale = interval.groups()
+        return first[0] + last[0] if last else LONE_FIELDS[first], [int(digits or 2), int(own_scale or scale or 6)]
+    word, listed = re.match(r"(\w+)(?:\(([\d*, ]+)\))?", text).groups()
+    if word not in CODES:
+        raise Refused(3706, f"Syntax error: Data Type {word} does not match a Defined Type name.")
+    code = {"TIMESTAMP": "SZ", "TIME": "TZ"}[word] if "WITH TIME ZONE" in text else CODES[word]
+    return code, [int(size.replace("*", "-128")) for size in (listed or "").split(",") if size]
+
+
 @dataclass
 class Column:
     name: str
     code: str
     sizes: list
-    nullable: bool
-    unicode: bool
+    attributes: str
 
     @staticmethod
     def parse(text):
-        name, word, sizes, rest = re.match(r'("(?:[^"]|"")*"|\w+)\s+(\w+)(?:\(([\d, ]+)\))?(.*)', text, re.S).groups()
-        if word.upper() not in CODES:
-            raise Refused(3706, f"Syntax error: Data Type {word} does not match a Defined Type name.")
-        code = CODES[word.upper()]
-        if "WITH TIME ZONE" in rest.upper():
-            code = {"TS": "SZ", "AT": "TZ"}[code]
-        return Column(
-            unquote(name),
-            code,
-            [int(size) for size in (sizes or "").split(",") if size],
-            "NOT NULL" not in rest.upper(),
-            "UNICODE" in rest.upper(),
-        )
+        name, rest = re.match(r'("(?:[^"]|"")*"|\w+)\s+(.*)', text, re.S).groups()
+        return Column(unquote(name), *parse_type(rest.upper()), rest.upper())
+
+    @property
+    def character_set(self):
+        return next((number for name, number in CHARACTER_SETS.items() if name in self.attributes), 1)
+
+    @property
+    def identity(self):
+        return "GA" if "ALWAYS AS IDENTITY" in self.attributes else "GD" if "AS IDENTITY" in self.attributes else None
+
+    @property
+    def length(self):
+        if self.code not in TEXTS + BYTES:
+            return 8
+        return (self.sizes or [1_000_000])[0] * (2 if self.character_set == 2 else 1)
 
     @property
     def declaration(self):
         storage = f"DECIMAL({self.sizes[0]},{self.sizes[1]})" if self.code == "D" else STORAGE.get(self.code, "VARCHAR")
-        return f"{quote(self.name)} {storage}{'' if self.nullable else ' NOT NULL'}"
+        return f"{quote(self.name)} {storage}{' NOT NULL' if 'NOT NULL' in self.attributes else ''}"
+
+    @property
+    def digits(self):
+        if self.code == "N":
+            return [*self.sizes, 0][:2] if self.sizes else [-128, -128]
+        if self.code in ("AT", "TZ", "TS", "SZ", "PT", "PZ", "PS", "PM"):
+            return [None, (self.sizes or [6])[0]]
+        return self.sizes if len(self.sizes) == 2 else [None, None]
 
     @property
     def row(self):
-        length = self.sizes[0] * (2 if self.unicode else 1) if self.code in ("CF", "CV", "BF", "BV") else 8
-        digits = {"D": self.sizes, "N": [-128, -128]}.get(
-            self.code, [None, (self.sizes or [6])[0] if self.code in ("AT", "TS", "SZ") else None]
-        )
-        return [self.name, self.code.ljust(2), length, "Y" if self.nullable else "N", 2 if self.unicode else 1, *digits]
+        nullable = "N" if "NOT NULL" in self.attributes else "Y"
+        character_set = self.character_set if self.code in TEXTS else 0
+        letter_case = "U" if "UPPERCASE" in self.attributes else "N"
+        return [
+            *(self.name, self.code.ljust(2), self.length, nullable, character_set),
+            *(*self.digits, letter_case, self.identity),
+        ]
 
 
 @dataclass
@@ -118,7 +150,14 @@ class Table:
     unique: bool = False
     is_set: bool = False
     is_view: bool = False
+    # The table that a write to this view changes.
+    base: object = None
     rows: int = None
+    bytes: int = 0
+    key: list = field(default_factory=list)
+    triggers: list = field(default_factory=list)
+    # Each is a column, and the table and column that it refers to. None is enforced, as WITH NO CHECK OPTION.
+    references: list = field(default_factory=list)
 
     @property
     def sql(self):
@@ -143,13 +182,25 @@ def ask_dictionary(sql, parameters, databases, tables, sessions):
         "TableStatsV(DatabaseName, TableName, RowCount)": [
             [t.database, t.name, t.rows] for t in tables if t.rows is not None
         ],
-        "IndicesV(DatabaseName, TableName, IndexNumber, ColumnPosition, ColumnName, UniqueFlag)": [
-            [t.database, t.name, 1, place, name, "Y" if t.unique else "N"]
+        "TableSizeV(DatabaseName, TableName, CurrentPerm)": [[t.database, t.name, t.bytes] for t in tables],
+        "IndicesV(DatabaseName, TableName, IndexNumber, IndexType, UniqueFlag, ColumnPosition, ColumnName)": [
+            [t.database, t.name, *index, place, name]
             for t in tables
-            for place, name in enumerate(t.index)
+            for names, *index in [(t.index, 1, "P", "Y" if t.unique else "N"), (t.key, 4, "K", "Y")]
+            for place, name in enumerate(names)
         ],
-        "ColumnsV(DatabaseName, TableName, ColumnId, ColumnName, ColumnType, ColumnLength, Nullable, CharType, DecimalTotalDigits, DecimalFractionalDigits)": [
-            [t.database, t.name, place, *column.row] for t in tables for place, column in enumerate(t.columns)
+        "TriggersV(SubjectTableDatabaseName, TableName, TriggerName, EnabledFlag)": [
+            [t.database, t.name, name, "Y"] for t in tables for name in t.triggers
+        ],
+        "All_RI_ChildrenV(ChildDB, ChildTable, IndexID, IndexName, ChildKeyColumn, ParentDB, ParentTable, ParentKeyColumn)": [
+            [t.database, t.name, 4 * place, None, column, parent.database, parent.name, referenced]
+            for t in tables
+            for place, (column, parent, referenced) in enumerate(t.references)
+        ],
+        "ColumnsV(DatabaseName, TableName, ColumnId, ColumnName, ColumnType, ColumnLength, Nullable, CharType, DecimalTotalDigits, DecimalFractionalDigits, UpperCaseFlag, IdColType)": [
+            [t.database, t.name, place, *([column.name] + [None] * 8 if t.is_view else column.row)]
+            for t in tables
+            for place, column in enumerate(t.columns)
         ],
     }
     for view, rows in views.items():
@@ -159,7 +210,15 @@ def ask_dictionary(sql, parameters, databases, tables, sessions):
                 f"INSERT INTO DBC.{view.split('(')[0]} VALUES ({', '.join('?' * (view.count(',') + 1))})", rows
             )
     cursor = dbc.execute(sql, parameters)
+    return as_text([each[0] for each in cursor.description], cursor)
+
+
+def help_columns(table):
+    return as_text(HELP_TITLES.split(","), [column.row for column in table.columns])
+
+
+def as_text(names, rows):
     return {
-        "columns": [[each[0], "VARCHAR"] for each in cursor.description],
-        "rows": [[None if cell is None else str(cell) for cell in row] for row in cursor],
+        "columns": [[name, "VARCHAR"] for name in names],
+        "rows": [[None if cell is None else str(cell) for cell in row] for row in rows],
     }

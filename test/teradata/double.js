@@ -30,6 +30,8 @@ async function startDouble() {
     /** The logons and requests since the last call. */
     log: async () => (await ask({ kind: "log" })).log,
     fail: (pattern, number, times = 1) => ask({ kind: "fault", pattern, number, times }),
+    /** Refuses one user's requests that match, for want of a right. */
+    deny: (user, pattern) => ask({ kind: "fault", user, pattern, number: 3523, times: 1e9 }),
     stop: () => child.kill(),
   };
 }

@@ -30,6 +30,7 @@ const FOREIGN = [
 ];
 const PREDICATES = ["=", "<>", "<", "<=", ">", ">=", "LIKE", "IS", "IN", "EXISTS", "AND", "OR", "NOT", "BETWEEN"];
 const AGGREGATES = ["SUM", "COUNT", "MIN", "MAX", "AVG", "FIRST_VALUE", "LAST_VALUE"];
+const RANKINGS = ["ROW_NUMBER", "RANK", "DENSE_RANK", "LAG", "LEAD"];
 
 /** Tokens, with each pair of brackets as an array. */
 function parse(sql) {
@@ -77,7 +78,9 @@ function hasBareCondition(tokens) {
 }
 
 function* inExpression(tokens, context) {
+  let cases = context.cases ?? 0;
   for (const [index, token] of tokens.entries()) {
+    cases += token === "CASE" ? 1 : token === "END" ? -1 : 0;
     const [before, next, after] = [tokens[index - 1], tokens[index + 1], tokens[index + 2]];
     if (FOREIGN.includes(token)) yield `there is no ${token}`;
     if (token === "DISTINCT" && next === "FROM") yield "there is no IS DISTINCT FROM";
@@ -85,11 +88,15 @@ function* inExpression(tokens, context) {
     if (token === "INTERVAL" && /^(MONTH|YEAR)$/.test(after)) yield "adding months fails on days that do not exist";
     if (token === "OVER" && AGGREGATES.includes(tokens[index - 2]) && next.includes("ORDER") && !next.includes("ROWS"))
       yield "an ordered window with no frame covers its whole partition";
+    if (token === "OVER" && RANKINGS.includes(tokens[index - 2]) && !next.includes("ORDER"))
+      yield `${tokens[index - 2]} needs ORDER BY`;
+    if (cases > 0 && ["IN", "EXISTS", "ANY", "ALL"].includes(token) && isQuery(next))
+      yield "a CASE can hold only a scalar subquery";
     if (token === "OVER" && before[0] === "DISTINCT") yield "a window cannot be DISTINCT";
     if (token === "OVER" && context.inPredicate) yield "a subquery cannot have a window";
     if (/^"/.test(token) && token.length > 130) yield "a name has 128 characters at most";
-    if (isQuery(token)) yield* inQuery(token, { ...context, inPredicate: true, depth: context.depth + 1 });
-    else if (Array.isArray(token)) yield* inExpression(token, context);
+    if (isQuery(token)) yield* inQuery(token, { ...context, inPredicate: true, cases: 0, depth: context.depth + 1 });
+    else if (Array.isArray(token)) yield* inExpression(token, { ...context, cases });
   }
 }
 

@@ -1,5 +1,6 @@
 """A stand-in for a Teradata server on loopback, over DuckDB. It speaks lines of JSON to the driver's double."""
 
+import collections
 import itertools
 import json
 import re
@@ -24,12 +25,16 @@ class Server(socketserver.ThreadingTCPServer):
         self.numbers = itertools.count(1001)
         self.databases, self.tables, self.sessions = {}, {}, {}
         self.passwords, self.faults, self.log = {}, [], []
+        self.locks = collections.defaultdict(threading.Lock)
 
-    def inject(self, sql, quietly=False):
+    def inject(self, sql, user=None, instead=None):
+        """Raises the error that a test has asked for. Says whether it has asked for `instead`, which is no error."""
         for fault in self.faults:
-            if fault["times"] > 0 and re.search(fault["pattern"], sql):
+            is_error = fault["number"] not in (0, "stall")
+            applies = (is_error if instead is None else fault["number"] == instead) and fault.get("user", user) == user
+            if applies and fault["times"] > 0 and re.search(fault["pattern"], sql):
                 fault["times"] -= 1
-                if not quietly:
+                if is_error:
                     raise Refused(fault["number"], fault.get("text", "Injected."))
                 return True
         return False
@@ -49,14 +54,19 @@ class Handler(socketserver.StreamRequestHandler):
             return server.duck.cursor().execute(message["sql"]) and None
         if kind == "log":
             log, server.log = server.log, []
-            return {"log": log, "sessions": list(server.sessions)}
+            sessions = dict(server.sessions)
+            return {
+                "log": log,
+                "sessions": list(sessions),
+                "bands": [each.band for each in sessions.values()],
+                "exports": sum(each.is_exporting for each in sessions.values()),
+                "waiting": sum(each.is_waiting for each in sessions.values()),
+            }
         if kind == "cancel":
-            return (
-                server.sessions[message["session"]].duck.interrupt() if message["session"] in server.sessions else None
-            )
+            return server.sessions[message["session"]].cancel() if message["session"] in server.sessions else None
         if kind == "logon":
             logon = message["parameters"]
-            server.log.append({"logon": logon})
+            server.log.append({"logon": logon, "pid": message["pid"]})
             if "user" not in logon or server.passwords.get(logon["user"]) != logon.get("password"):
                 raise Refused(8017, "The UserId, Password or Account is invalid.")
             self.session = Session(server, next(server.numbers), logon)
@@ -64,6 +74,9 @@ class Handler(socketserver.StreamRequestHandler):
             return {"session": self.session.number}
         if kind in ("COMMIT", "ROLLBACK"):
             return self.session.end(kind)
+        if kind == "end export":
+            self.session.is_exporting = False
+            return None
         server.log.append(
             {
                 "session": self.session.number,
@@ -72,7 +85,7 @@ class Handler(socketserver.StreamRequestHandler):
                 "rows": len(message["rows"]),
             }
         )
-        return self.session.request(message["sql"], message["rows"], message["escapes"], message["autocommit"])
+        return self.session.request(message)
 
     def handle(self):
         try:

@@ -2,16 +2,17 @@
 
 import json
 import re
-from dataclasses import replace
 
 import duckdb
-from dictionary import Column, Refused, Table, ask_dictionary, quote, split, unquote
+from definitions import DONE, NAME, Definitions
+from dictionary import TEXTS, Refused, as_text, ask_dictionary, help_columns, quote, split
+from storing import bound, compared, stored
 from translate import to_duckdb
 
-NAME = r'(?:"(?:[^"]|"")*"|\w+)(?:\.(?:"(?:[^"]|"")*"|\w+))?'
+BEYOND_BASIC_PLANE = re.compile("[\U00010000-\U0010ffff]")
 ERRORS = [
     ("2618", 2618),
-    ("3996", 3996),
+    *((rf"\[{number}\]", number) for number in (2666, 3996, 6706, 7453)),
     ("NOT NULL", 3604),
     ("[Dd]uplicate key|UNIQUE constraint", 2801),
     ("[Cc]onflict", 2631),
@@ -22,7 +23,7 @@ ERRORS = [
 ]
 
 
-class Session:
+class Session(Definitions):
     def __init__(self, server, number, logon):
         self.server, self.number, self.user = server, number, logon["user"]
         self.database = logon.get("database", self.user)
@@ -31,30 +32,67 @@ class Session:
         self.in_transaction = False
         self.load_errors = []
         self.volatile = {}
+        self.locks = []
+        self.band = ""
+        self.passes_through = self.is_loading = self.is_exporting = self.is_waiting = False
 
     def end(self, how):
-        self.load_errors = []
-        if self.in_transaction:
-            self.in_transaction = False
-            self.duck.execute(how)
-
-    def request(self, sql, rows, escapes, autocommit):
-        if "teradata_nativesql" in escapes:
-            return {
-                "columns": [["message", "VARCHAR"]],
-                "rows": [[text] for text in self.load_errors if "teradata_get_errors" in escapes],
-            }
-        if not autocommit and not self.in_transaction:
-            self.duck.execute("BEGIN")
-            self.in_transaction = True
+        self.load_errors, self.is_loading = [], False
         try:
-            self.server.inject(sql)
-            self.duck.execute(
-                f"SET search_path = '{self.database},main'"
-                if self.database.lower() in self.server.databases
-                else "SELECT 1"
-            )
-            return [self.statement(each, rows, escapes) for each in split(sql, ";")][-1]
+            if self.in_transaction:
+                self.in_transaction = False
+                self.duck.execute(how)
+        finally:
+            while self.locks:
+                self.locks.pop().release()
+
+    def cancel(self):
+        self.is_waiting = False
+        self.duck.interrupt()
+
+    def lock(self, sql):
+        """A writer holds its table until its transaction ends."""
+        found = re.match(rf"(?:LOCKING (?!ROW)|INSERT INTO |DELETE FROM |UPDATE t FROM )({NAME})", sql)
+        table = found and self.find(found[1])
+        lock = table and self.server.locks[(table.base or table).sql]
+        if not lock or lock in self.locks:
+            return
+        self.is_waiting = lock.locked()
+        while not lock.acquire(timeout=0.05):
+            if not self.is_waiting:
+                raise Refused(3110, "The transaction was aborted by the user.")
+        self.is_waiting = False
+        self.locks.append(lock)
+
+    def request(self, message):
+        sql, rows, escapes = message["sql"], message["rows"], message["escapes"]
+        if "teradata_nativesql" in escapes:
+            answers = {
+                "teradata_get_errors": "\n".join(self.load_errors),
+                "teradata_database_version": "double",
+                "teradata_driver_version": "double",
+                "teradata_provide(transaction_mode)": "TERA" if self.is_tera else "ANSI",
+                "teradata_logon_sequence_number": "7" if self.is_loading else "",
+            }
+            return as_text(["answer"], [[answers.get(escapes[1], "")]])
+        try:
+            self.server.inject(sql, self.user)
+            if not self.passes_through and BEYOND_BASIC_PLANE.search(sql + json.dumps(rows, ensure_ascii=False)):
+                raise Refused(6706, "The string contains an untranslatable character.")
+            self.lock(sql)
+            if not message["autocommit"] and not self.in_transaction:
+                self.duck.execute("BEGIN")
+                self.in_transaction = True
+            if self.database.lower() in self.server.databases:
+                self.duck.execute(f"SET search_path = '{self.database},main'")
+            reply = [self.statement(each, rows, escapes) for each in split(sql, ";")][-1]
+            if message["isLarge"] and not self.is_loading:
+                raise Refused(3932, "Request is too large.")
+            if message["autocommit"]:
+                self.end("COMMIT")
+            self.is_exporting = "teradata_try_fastexport" in escapes
+            stalls = self.server.inject(sql, instead="stall")
+            return {**reply, "isExport": self.is_exporting, "stalls": stalls}
         except (duckdb.Error, Refused) as error:
             self.end("ROLLBACK")
             if isinstance(error, Refused):
@@ -67,23 +105,15 @@ class Session:
     def statement(self, sql, rows, escapes):
         handlers = [
             (r"SELECT SESSION$", lambda: {"columns": [["Session", "INTEGER"]], "rows": [[str(self.number)]]}),
-            (r"SELECT DATABASE$", lambda: {"columns": [["Database", "VARCHAR"]], "rows": [[self.database]]}),
-            (
-                r"SET (?:SESSION COLLATION ASCII|QUERY_BAND = (?:NONE|'(?:\w+=[^;=']+;)+') FOR SESSION)$",
-                lambda: {"count": 0},
-            ),
+            (r"SELECT DATABASE$", lambda: as_text(["Database"], [[self.database]])),
+            (r"SELECT GetQueryBandValue\(0, '(\w+)'\)$", lambda key: as_text([key], [re.findall(f"{key}=(.*?);", self.band)])),
+            (rf"(?:SET SESSION COLLATION ASCII|LOCKING {NAME} FOR WRITE)$", lambda: DONE),
+            (r"SET SESSION CHARACTER SET UNICODE PASS THROUGH ON$", lambda: self.set("passes_through", True)),
+            (r"SET QUERY_BAND = (?:NONE|'((?:\w+=[^;=']+;)+)') FOR SESSION$", lambda band: self.set("band", band)),
             (r"SELECT .*\bDBC\.", lambda: self.dictionary(sql, rows)),
-            (r"CREATE DATABASE (\w+)", self.create_database),
-            (
-                rf"CREATE (SET |MULTISET )?TABLE ({NAME}) AS \(SELECT (.*) FROM ({NAME})\) WITH NO DATA NO PRIMARY INDEX$",
-                self.create_like,
-            ),
-            (rf"CREATE (SET |MULTISET )?(VOLATILE )?TABLE ({NAME}) (\(.*)", self.create),
-            (rf"CREATE VIEW ({NAME}) AS (.*)", self.create_view),
-            (rf"RENAME TABLE ({NAME}) TO ({NAME})$", self.rename),
-            (rf"DROP TABLE ({NAME})$", self.drop),
-            (rf"COLLECT STATISTICS .*ON ({NAME})$", self.collect),
-            (rf"DELETE FROM ({NAME}) ALL$", lambda name: self.change(f"DELETE FROM {self.find(name).sql}")),
+            (rf"HELP COLUMN ({NAME})\.\*$", lambda name: help_columns(self.find(name))),
+            *self.definitions(),
+            (rf"DELETE FROM ({NAME}) ALL$", lambda name: self.change(f"DELETE FROM {self.written(name).sql}")),
             (rf"UPDATE t FROM ({NAME}) AS t, ({NAME}) AS s SET (.*?) WHERE (.*)", self.update),
             (
                 rf"INSERT INTO ({NAME}) (?:\((?!SELECT)((?:\"(?:[^\"]|\"\")*\"|[^)])*)\) )?(.*)",
@@ -97,7 +127,17 @@ class Session:
                 return handle(*found.groups())
         if any("fastexport" in each for each in escapes) and any(name in sql for name in self.volatile):
             raise Refused(3807, "The sessions of a FastExport cannot see a volatile table.")
-        return self.select(to_duckdb(sql))
+        widths = {
+            column.name.lower(): column.length
+            for table in list(self.server.tables.values())
+            for column in table.columns
+            if column.code in TEXTS and quote(table.name) in sql
+        }
+        return self.select(to_duckdb(sql, widths))
+
+    def set(self, setting, value):
+        setattr(self, setting, value)
+        return DONE
 
     def select(self, sql):
         relation = self.duck.sql(sql)
@@ -110,6 +150,8 @@ class Session:
         dates = [place for place, (_, kind) in enumerate(columns) if kind == "DATE"]
         if any(len(row[place] or "") > 10 for row in rows for place in dates):
             raise Refused(2665, "Invalid date.")
+        if not self.passes_through:
+            rows = [[cell and BEYOND_BASIC_PLANE.sub("\ufffd", cell) for cell in row] for row in rows]
         return {"columns": columns, "rows": rows}
 
     def change(self, sql, parameters=None):
@@ -125,143 +167,46 @@ class Session:
             list(self.server.sessions),
         )
 
-    def place(self, name):
-        database, table = [self.database, *map(unquote, split(name, "."))][-2:]
-        if database.lower() not in self.server.databases:
-            raise Refused(3802, f"Database '{database}' does not exist.")
-        return self.server.databases[database.lower()], table
-
-    def find(self, name):
-        table = self.volatile.get(name) or self.server.tables.get(".".join(self.place(name)).lower())
-        if not table:
-            raise Refused(3807, f"Object '{name}' does not exist.")
-        return table
-
-    def define(self, table, sql):
-        key = f"{table.database}.{table.name}".lower()
-        if self.in_transaction:
-            raise Refused(3932, "Only an ET or null statement is legal after a DDL Statement.")
-        if key in self.server.tables:
-            raise Refused(3803, f"Table '{table.name}' already exists.")
-        self.duck.execute(sql)
-        if table.database != "temp":
-            self.server.tables[key] = table
-        return {"count": 0}
-
-    def define_table(self, table, kind):
-        table.is_set = (kind or "").strip().upper() == "SET" or (not kind and self.is_tera and bool(table.index))
-        unique = [f"UNIQUE ({', '.join(map(quote, table.index))})"] if table.unique else []
-        return self.define(
-            table,
-            f"CREATE {'TEMP ' if table.database == 'temp' else ''}TABLE {table.sql} ({', '.join([c.declaration for c in table.columns] + unique)})",
-        )
-
-    def create_database(self, name):
-        self.duck.execute(f"CREATE SCHEMA {name}")
-        self.server.databases[name.lower()] = name
-        return {"count": 0}
-
-    def create(self, kind, volatile, name, rest):
-        body, *words = split(rest, " ")
-        clauses = " ".join(words)
-        table = Table(
-            *(("temp", name) if volatile else self.place(name)),
-            self.user,
-            [Column.parse(each) for each in split(body[1:-1], ",")],
-        )
-        listed = re.search(r"(UNIQUE )?PRIMARY INDEX \((.*?)\)", clauses, re.I)
-        table.index = (
-            [table.column(each).name for each in split(listed[2], ",")]
-            if listed
-            else []
-            if "NO PRIMARY INDEX" in clauses
-            else [table.columns[0].name]
-        )
-        table.unique = bool(listed and listed[1])
-        if volatile and "ON COMMIT PRESERVE ROWS" not in clauses:
-            raise Refused(3706, "This volatile table would be empty after each commit.")
-        if volatile:
-            self.volatile[name] = table
-        return self.define_table(table, kind)
-
-    def create_like(self, kind, name, columns, source):
-        like = self.find(source)
-        return self.define_table(
-            Table(
-                *self.place(name),
-                self.user,
-                [replace(like.column(each), nullable=True) for each in split(columns, ",")],
-            ),
-            kind,
-        )
-
-    def create_view(self, name, query):
-        table = Table(*self.place(name), self.user, is_view=True)
-        return self.define(table, f"CREATE VIEW {table.sql} AS {to_duckdb(query)}")
-
-    def rename(self, old, new):
-        table = self.find(old)
-        renamed = replace(table, name=self.place(new)[1])
-        self.define(renamed, f"ALTER TABLE {table.sql} RENAME TO {quote(renamed.name)}")
-        return self.forget(table)
-
-    def drop(self, name):
+    def written(self, name):
         table = self.find(name)
-        self.duck.execute(f"DROP TABLE {table.sql}")
-        return self.forget(table)
-
-    def forget(self, table):
-        del self.server.tables[f"{table.database}.{table.name}".lower()]
-        return {"count": 0}
-
-    def collect(self, name):
-        table = self.find(name)
-        table.rows = self.change(f"SELECT count(*) FROM {table.sql}")["count"]
-        return {"count": 0}
+        if table.is_view and not table.base:
+            raise Refused(3823, f"VIEW '{table.name}' may not be used for Insert, Update or Delete.")
+        return table.base or table
 
     def update(self, target, source, assignments, condition):
         return self.change(f"UPDATE {target} AS t SET {assignments} FROM {source} AS s WHERE {to_duckdb(condition)}")
 
-    def stored(self, value, column):
-        if column.code not in ("CF", "CV"):
-            return value
-        size, text = column.sizes[0], f"CAST({value} AS VARCHAR)"
-        text = f"rtrim({text}, ' ')" if column.code == "CF" else text
-        return (
-            f"left({text}, {size})"
-            if self.is_tera
-            else f"CASE WHEN length({text}) > {size} THEN error('3996') ELSE {text} END"
-        )
-
     def insert(self, name, listed, source, rows, escapes):
-        table = self.find(name)
+        table = self.written(name)
         columns = [table.column(each) for each in split(listed, ",")] if listed else table.columns
-        is_fast = any("fastload" in each for each in escapes) and table.database != "temp"
+        has_lob = any(column.code in ("CO", "BO") for column in columns)
+        is_fast = self.is_loading = "teradata_try_fastload" in escapes and table.database != "temp" and not has_lob
         self.load_errors = []
         if is_fast and not self.in_transaction:
             raise Refused(2636, "The table must be empty for Fast Loading, and an autocommit has ended the load.")
-        if is_fast and self.server.inject("FASTLOAD ROW", quietly=True):
+        if is_fast and self.server.inject("FASTLOAD ROW", instead=0):
             rows, self.load_errors = (
                 rows[1:],
                 [
                     "[Version 20.0.55] [Session 1] [Teradata SQL Driver] [Error 2673] The source parcel length does not match data that was defined.\n at gosqldriver/teradatasql.x"
                 ],
             )
-        values = [
-            f"unhex(r[{place + 1}])" if c.code in ("BF", "BV", "BO") else f"r[{place + 1}]"
-            for place, c in enumerate(columns)
-        ]
+        is_bound = "?" in split(source[8:-1], ",")
+        values = [bound(f"r[{place + 1}]", column) for place, column in enumerate(columns)]
         query = (
             f"SELECT {', '.join(values)} FROM (SELECT unnest(CAST(CAST(? AS JSON) AS VARCHAR[][])) AS r)"
-            if "?" in split(source[8:-1], ",")
+            if is_bound
             else to_duckdb(re.sub(r"^VALUES \((.*)\)$", r"SELECT \1", source, flags=re.S))
         )
-        select = (
-            f"SELECT {', '.join(self.stored(f'#{place + 1}', c) for place, c in enumerate(columns))} FROM ({query})"
-        )
-        names = ", ".join(quote(c.name) for c in columns)
+        given = {column.name: f"#{place + 1}" for place, column in enumerate(columns)}
+        columns = columns + [column for column in table.columns if column.identity and column.name not in given]
+        items = [f"{stored(given.get(c.name, 'NULL'), c, self.is_tera)} AS {quote(c.name)}" for c in columns]
+        select = f"SELECT {', '.join(items)} FROM ({query})"
         if table.is_set or (is_fast and table.index):
-            select = f"SELECT * FROM ({select}) EXCEPT SELECT {names} FROM {table.sql}"
-        return self.change(
-            f"INSERT INTO {table.sql} ({names}) {select}", [json.dumps(rows)] if "CAST(? AS JSON)" in query else None
-        )
+            new, old = ([compared(f"{alias}.{quote(c.name)}", c) for c in columns] for alias in "no")
+            same = " AND ".join(f"{a} IS NOT DISTINCT FROM {b}" for a, b in zip(new, old, strict=True))
+            select = f"SELECT DISTINCT ON ({', '.join(new)}) * FROM ({select}) n ANTI JOIN {table.sql} o ON {same}"
+        names = ", ".join(quote(column.name) for column in columns)
+        reply = self.change(f"INSERT INTO {table.sql} ({names}) {select}", [json.dumps(rows)] if is_bound else None)
+        table.bytes += reply["count"] * sum(min(column.length, 100) for column in columns)
+        return reply

@@ -1,23 +1,26 @@
-import { once } from "node:events";
-import { setTimeout as sleep } from "node:timers/promises";
-import { Worker } from "node:worker_threads";
-import { messageOf, quoteIdentifier } from "@braid/parser";
+import { quoteIdentifier } from "@braid/parser";
 import type { Dialect } from "@braid/planner";
 import type { Batch } from "../columns/batch.js";
 import type { LoadedColumn, Rows, Transfer, WriteRequest } from "../connector.js";
 import type { Connection, ConnectRequest, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
 import { retrying } from "../sql/retry.js";
-import { WorkerClient, WorkerError } from "../sql/worker-client.js";
+import { WorkerError } from "../sql/worker-client.js";
 import type { Reply } from "../sql/worker-replies.js";
+import { type Binding, bindingOf } from "./binding.js";
 import { teradataDialect } from "./dialect.js";
-import { isRefusal, isTransient } from "./errors.js";
+import { DriverProcess } from "./driver-process.js";
+import { isTransient, unlessRefused } from "./errors.js";
 import { queryBandSql, type TeradataUrl } from "./logon.js";
 import type { Request } from "./messages.js";
-import { boundValue } from "./types.js";
+import { catalogOf } from "./types.js";
 
 const DEFAULT_SESSIONS = "5";
-/** A thread cannot be stopped in the middle of a native call, so one that is stuck there is left behind. */
-const CLOSE_TIMEOUT_MS = 5000;
+/** The driver never frees what it fetches, so its process ends once about this much has gone through it. */
+const MOST_LEAKED_BYTES = 32 << 20;
+const LEAK_PER_CELL = 16;
+const LEAK_PER_REQUEST = 8 << 10;
+/** No statement is there to time out while the pool changes a session's query band. */
+const QUERY_BAND_TIMEOUT_MS = 10_000;
 
 export function isBulk({ bulk }: Transfer, url: TeradataUrl, protocol: "FASTEXPORT" | "FASTLOAD"): boolean {
   return bulk ?? url.type === protocol;
@@ -25,63 +28,47 @@ export function isBulk({ bulk }: Transfer, url: TeradataUrl, protocol: "FASTEXPO
 
 export class TeradataConnection implements Connection {
   dialect: Dialect = teradataDialect(true);
-  private readonly worker = new Worker(new URL("./teradata-worker.js", import.meta.url), { execArgv: [] });
-  private readonly client: WorkerClient<Request>;
-  private readonly exited: Promise<unknown>;
+  private readonly driver: DriverProcess;
+  private proxyBand: string | undefined;
   private inTransaction = false;
   private isBroken = false;
+  private leakedBytes = 0;
 
-  private constructor(
+  constructor(
     private readonly url: TeradataUrl,
-    private readonly queryBand: string | undefined,
     system: string,
   ) {
-    const { worker } = this;
-    this.client = new WorkerClient(
-      {
-        post: (request) => worker.postMessage(request),
-        keepProcessAlive: (keep) => (keep ? worker.ref() : worker.unref()),
-      },
-      system,
-    );
-    worker.on("message", (reply: Reply) => this.client.deliver(reply));
-    this.exited = once(worker, "exit")
-      .then(() => "the driver's thread has stopped", messageOf)
-      .then((reason) => this.client.lose(reason));
+    this.driver = new DriverProcess(system);
   }
 
-  static async open(
-    url: TeradataUrl,
+  async open(
     parameters: Record<string, string>,
-    { logon, sessionInit, native }: ConnectRequest,
-    system: string,
-  ): Promise<TeradataConnection> {
-    const opened = new TeradataConnection(
-      url,
-      logon.proxyUser === undefined ? undefined : queryBandSql(logon.proxyUser),
-      system,
-    );
+    { logon, sessionInit, native, signal }: ConnectRequest,
+  ): Promise<this> {
+    const abandon = (): void => void this.close();
+    signal?.addEventListener("abort", abandon);
     try {
-      await opened.client.send({ kind: "open", parameters });
-      await opened.setIdle(false);
-      if (sessionInit) await opened.execute(sessionInit);
+      signal?.throwIfAborted();
+      this.proxyBand = logon.proxyUser === undefined ? undefined : queryBandSql(logon.proxyUser);
+      await this.send({ kind: "open", parameters });
+      await (this.proxyBand ? this.quick(this.proxyBand) : unlessRefused(this.quick(queryBandSql())));
+      // Releases before 16 lack this, and cannot hold the characters that need it.
+      await unlessRefused(this.quick("SET SESSION CHARACTER SET UNICODE PASS THROUGH ON"));
+      if (sessionInit) await this.execute(sessionInit);
       // Under any other collation text sorts differently from DuckDB's, so its order is then not pushed.
-      if (!native)
-        opened.dialect = teradataDialect(
-          await opened.quick("SET SESSION COLLATION ASCII").then(
-            () => true,
-            (error: unknown) => (isRefusal(error) ? false : Promise.reject(error)),
-          ),
-        );
-      return opened;
+      if (!native && !(await unlessRefused(this.quick("SET SESSION COLLATION ASCII"))))
+        this.dialect = teradataDialect(false);
+      return this;
     } catch (error) {
-      await opened.close();
+      await this.close();
       throw error;
+    } finally {
+      signal?.removeEventListener("abort", abandon);
     }
   }
 
   get isAlive(): boolean {
-    return this.client.isAlive && !this.isBroken;
+    return this.driver.client.isAlive && !this.isBroken;
   }
 
   /** For the dictionary and session settings, which answer at once. */
@@ -114,9 +101,19 @@ export class TeradataConnection implements Connection {
     const escapes =
       transfer && isBulk(transfer, this.url, "FASTEXPORT") ? this.bulkEscapes("fastexport", transfer) : "";
     const sql = `${escapes}${accessLock ? "LOCKING ROW FOR ACCESS " : ""}${request.sql}`;
-    const columns = request.columns.map(({ type, origin }) => ({ type, code: origin?.column.nativeType ?? "" }));
+    const columns = request.columns.map(({ type, origin }) => ({ type, code: catalogOf(origin?.column)?.code ?? "" }));
     // Only the first reply is asked for again, since no row has left by then.
-    return this.client.stream(this.repeatable({ kind: "stream", sql, columns, batchRows }), request);
+    return this.driver.client.stream(this.repeatable({ kind: "stream", sql, columns, batchRows }), {
+      ...request,
+      onBytes: (count) => {
+        this.leakedBytes += count;
+        request.onBytes(count);
+      },
+      sink: (batch) => {
+        this.leakedBytes += batch.length * columns.length * LEAK_PER_CELL;
+        return request.sink(batch);
+      },
+    });
   }
 
   /** Fills a staging table, in a transaction of its own as FastLoad needs. */
@@ -126,13 +123,12 @@ export class TeradataConnection implements Connection {
     rows: Rows,
     { transfer, batchSize }: WriteRequest,
   ): Promise<number> {
-    const values = columns.map(({ stored }, index) => boundValue(`c${index}`, stored));
-    const batches = rows.batches(values.map(({ sql }) => sql));
+    const bindings = columns.map((column, index) => bindingOf(`c${index}`, column, catalogOf(column.stored)));
     const count = await this.insert(
       table,
       columns,
-      values,
-      batches,
+      bindings,
+      rows.batches(bindings.map(({ sql }) => sql)),
       batchSize,
       isBulk(transfer, this.url, "FASTLOAD") ? this.bulkEscapes("fastload", transfer) : "",
     );
@@ -144,31 +140,23 @@ export class TeradataConnection implements Connection {
   async insert(
     table: string,
     columns: readonly { readonly name: string }[],
-    values: readonly ReturnType<typeof boundValue>[],
+    bindings: readonly Binding[],
     batches: AsyncIterable<Batch> | Iterable<Batch>,
     batchSize: number,
     fastLoad = "",
   ): Promise<number> {
-    // Undeclared, a number is bound as FLOAT and a column of NULLs as VARCHAR.
-    const declarations = values
-      .map(({ declared }, index) => `{fn teradata_parameter(${index + 1},${declared})}`)
+    const declarations = bindings
+      .map(({ declared }, index) => (declared ? `{fn teradata_parameter(${index + 1},${declared})}` : ""))
       .join("");
     const sql = `${fastLoad}${declarations}INSERT INTO ${table} (${columns.map(({ name }) => quoteIdentifier(name)).join(", ")}) VALUES (${columns.map(() => "?").join(", ")})`;
+    const types = bindings.map(({ type }) => type);
     let count = 0;
-    await this.begin();
-    for await (const batch of batches)
-      count +=
-        (
-          await this.send({
-            kind: "insert",
-            sql,
-            types: values.map(({ type }) => type),
-            batch,
-            batchSize,
-            isFastLoad: fastLoad !== "",
-          })
-        ).count ?? 0;
-    await this.end("COMMIT", fastLoad && count > 0 ? sql : undefined);
+    await this.send({ kind: "load", insert: { sql, types, batchSize, isFastLoad: fastLoad !== "" } });
+    for await (const batch of batches) {
+      await this.send({ kind: "rows", batch });
+      count += batch.length;
+    }
+    await this.send({ kind: "loaded" });
     return count;
   }
 
@@ -178,23 +166,21 @@ export class TeradataConnection implements Connection {
     this.inTransaction = true;
   }
 
-  async end(how: string, fastLoad?: string): Promise<void> {
-    await this.send({ kind: "end", commit: how === "COMMIT", fastLoad });
+  async end(how: string): Promise<void> {
+    await this.send({ kind: "end", commit: how === "COMMIT" });
     this.inTransaction = false;
   }
 
-  /** A query band lasts until logoff, so an idle session goes back to being nobody's. */
   async setIdle(idle: boolean): Promise<void> {
-    if (this.queryBand) await this.quick(idle ? "SET QUERY_BAND = NONE FOR SESSION" : this.queryBand);
+    if (idle && this.leakedBytes > MOST_LEAKED_BYTES) throw new Error("the driver's process is due to be renewed");
+    if (!this.proxyBand) return;
+    // A query band lasts until logoff, so an idle session goes back to being nobody's.
+    for (const sql of idle ? ["SET QUERY_BAND = NONE FOR SESSION", queryBandSql()] : [this.proxyBand])
+      await this.driver.within(QUERY_BAND_TIMEOUT_MS, this.quick(sql));
   }
 
-  async close(): Promise<void> {
-    this.client.isAlive = false;
-    this.worker.ref();
-    this.worker.postMessage({ kind: "close" } satisfies Request);
-    await Promise.race([this.exited, sleep(CLOSE_TIMEOUT_MS, undefined, { ref: false })]);
-    this.worker.unref();
-    this.client.lose("the connection is closed");
+  close(): Promise<void> {
+    return this.driver.close();
   }
 
   /** The `try` forms fall back to plain SQL for a table or statement that the protocol cannot handle. */
@@ -211,8 +197,9 @@ export class TeradataConnection implements Connection {
   }
 
   private async send(request: Request): Promise<Reply> {
+    this.leakedBytes += LEAK_PER_REQUEST;
     try {
-      return await this.client.send(request);
+      return await this.driver.client.send(request);
     } catch (error) {
       this.isBroken ||= error instanceof WorkerError && error.code === "DRIVER";
       throw error;

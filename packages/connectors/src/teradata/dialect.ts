@@ -4,16 +4,12 @@ import {
   ANY,
   aggregateRule,
   BOOLEAN,
-  comparisons,
   type Dialect,
   type Literal,
   LOGIC,
   merge,
-  ORDER_OPERATORS,
-  type PlainComparison,
   type SetColumn,
   STANDARD_WINDOWS,
-  storedOperands,
   TEXT,
   type Term,
   type Translation,
@@ -21,17 +17,24 @@ import {
 } from "@braid/planner";
 import { fixedWidthTimestamp } from "../columns/calendar.js";
 import { parseFloating, signed } from "../sql/numbers.js";
+import { comparing } from "./comparisons.js";
 import { DATE_FUNCTIONS } from "./dates.js";
 import { castTo, counting, NUMBER_AGGREGATES, NUMBER_FUNCTIONS } from "./numbers.js";
-import { caseSpecific, equalityKey, orderKey, TEXT_FUNCTIONS, textLiteral, withoutLastCharacter } from "./text.js";
+import { withinSortKey } from "./sort-keys.js";
+import {
+  caseSpecific,
+  equalityKey,
+  extremeText,
+  isText,
+  orderKey,
+  TEXT_FUNCTIONS,
+  textLiteral,
+  withoutLastCharacter,
+} from "./text.js";
 import { giveUpUnless, LONGEST_UNICODE_TEXT, typeSqlFor, unicodeText } from "./types.js";
 
 const FLOAT_LITERAL_DIGITS = 15;
-const WINDOWS = ["count_star", "count", "row_number", "rank", "dense_rank", "first_value", "last_value", "lag", "lead"];
-
-function isText(term: Term): boolean {
-  return term.type.id === "VARCHAR";
-}
+const WINDOWS = ["count_star", "count", "rank", "dense_rank", "first_value", "last_value", "lag", "lead"];
 
 function literal({ type, text }: Literal): string | undefined {
   if (text === null) return `CAST(NULL AS ${typeSqlFor(type) ?? "VARCHAR(1)"})`;
@@ -58,15 +61,6 @@ function literal({ type, text }: Literal): string | undefined {
   );
 }
 
-/** The stored comparison ignores at most case and blanks, and is what a primary index or hash join can use. */
-function plain(terms: readonly Term[], operator: string): PlainComparison | undefined {
-  const operands =
-    terms.some(({ facts }) => facts.stored) && isText(at(terms, 0)) && !ORDER_OPERATORS.includes(operator)
-      ? storedOperands(terms)
-      : undefined;
-  return operands && { operands, exact: false };
-}
-
 /** A set operation takes its types from its first branch, and cuts later ones to fit. */
 function setColumn(branches: readonly Term[], distinct: boolean): SetColumn | undefined {
   const { type } = at(branches, 0);
@@ -80,11 +74,11 @@ function setColumn(branches: readonly Term[], distinct: boolean): SetColumn | un
     : { into: (term) => sized(term.sql), outOf: String };
 }
 
-function aggregates(sortable: Dialect["sortable"]): Translations<AggregateSite> {
+function aggregates(sortsByCodePoint: boolean): Translations<AggregateSite> {
   const extreme = (name: string): Translation<AggregateSite>[] => [
     aggregateRule([ANY], ([a], site) => {
-      const key = sortable(a);
-      return key && (isText(a) ? withoutLastCharacter(site.apply(name, key)) : site.apply(name, key));
+      if (!isText(a)) return site.apply(name, a.sql);
+      return sortsByCodePoint ? extremeText(a, (key) => site.apply(name, key)) : undefined;
     }),
   ];
   const counted = ({ accepts, write }: Translation<AggregateSite>): Translation<AggregateSite> => ({
@@ -98,6 +92,12 @@ function aggregates(sortable: Dialect["sortable"]): Translations<AggregateSite> 
     Object.fromEntries(WINDOWS.map((name) => [name, STANDARD_WINDOWS[name] ?? []])),
     NUMBER_AGGREGATES,
     {
+      // It needs an order, and a constant leaves that open.
+      row_number: [
+        aggregateRule([], (_, site) =>
+          site.apply("ROW_NUMBER", "").replace(/\)( AS BIGINT\))$/, site.ordered ? "$&" : " ORDER BY 1)$1"),
+        ),
+      ],
       min: extreme("MIN"),
       max: extreme("MAX"),
       bool_and: [aggregateRule([BOOLEAN], ([a], site) => site.apply("MIN", a.sql))],
@@ -119,20 +119,13 @@ function aggregates(sortable: Dialect["sortable"]): Translations<AggregateSite> 
 export function teradataDialect(sortsByCodePoint: boolean): Dialect {
   const sortable = (term: Term): string | undefined =>
     !isText(term) ? term.sql : sortsByCodePoint ? orderKey(term) : undefined;
-  const operands = (terms: readonly Term[], ordered: boolean): (string | undefined)[] => {
-    const keys = terms.map((term) => (ordered || !isText(term) ? sortable(term) : equalityKey(term)));
-    // In TERA mode two constants would compare without regard to case.
-    return terms.every((term) => isText(term) && term.facts.literal)
-      ? keys.map((key) => key && caseSpecific(key))
-      : keys;
-  };
-  const notDistinct = (a: string, b: string): string =>
-    `(CASE WHEN ${a} = ${b} OR (${a} IS NULL AND ${b} IS NULL) THEN 1 ELSE 0 END = 1)`;
+  const { translations, ...subqueries } = comparing(sortable);
   return {
     name: "Teradata",
     features: {
       booleans: false,
       windowsInSubqueries: false,
+      barsSubqueryTestsInCase: true,
       fullJoin: "on equality",
       groupingSets: true,
       setOperations: ["UNION", "UNION ALL", "INTERSECT", "EXCEPT"],
@@ -147,19 +140,14 @@ export function teradataDialect(sortsByCodePoint: boolean): Dialect {
       noTable: '(SELECT 1 AS "one") AS "one"',
       maxSqlLength: 900_000,
     },
-    functions: merge(
-      LOGIC,
-      comparisons({ operands, plain, notDistinct }),
-      NUMBER_FUNCTIONS,
-      DATE_FUNCTIONS,
-      TEXT_FUNCTIONS,
-    ),
-    aggregates: aggregates(sortable),
+    functions: merge(LOGIC, translations, NUMBER_FUNCTIONS, DATE_FUNCTIONS, TEXT_FUNCTIONS),
+    aggregates: aggregates(sortsByCodePoint),
     quote: quoteIdentifier,
     supports: (type) => type.id === "VARCHAR" || typeSqlFor(type) !== undefined,
     literal,
     sortable,
-    againstSubquery: operands,
+    withinSortKey,
+    ...subqueries,
     setColumn,
     groupable: (term) => (isText(term) ? [caseSpecific(term), `CHARACTER_LENGTH(${term})`] : [term.sql]),
     output: (term) => term.sql,

@@ -20,6 +20,8 @@ export interface Cursor {
 export interface Session {
   autocommit: boolean;
   cursor(): Cursor;
+  /** Answers escape functions from the driver's own state. */
+  nativeSQL(sql: string): string | null;
   commit(): void;
   rollback(): void;
   cancel(): void;
@@ -42,4 +44,21 @@ export function loadDriver(): Library {
   throw new Error(
     "Teradata's driver is not installed. Run: npm install teradatasql (about 400 MB, under Teradata's own licence)",
   );
+}
+
+/** For tidying up, whose failure would only hide an earlier one. The server frees what a session leaves. */
+export function quietly(action: () => unknown): void {
+  try {
+    action();
+  } catch {}
+}
+
+/** An open cursor holds its spool, and after a FastExport one of the server's few slots for those. */
+export async function withCursor<T>(session: Session, work: (cursor: Cursor) => Promise<T>): Promise<T> {
+  const cursor = session.cursor();
+  try {
+    return await work(cursor);
+  } finally {
+    quietly(() => cursor.close());
+  }
 }

@@ -12,6 +12,9 @@ const SHARED_KEYS = [
   "logdata",
   "sslmode",
   "sslca",
+  "sslcapath",
+  "sslcrc",
+  "sslprotocol",
   "tmode",
 ];
 
@@ -30,7 +33,7 @@ export function teradataJdbc(url: TeradataUrl, transactionMode: string | undefin
         user: parameters.user,
         password: parameters.password,
         // Spark runs one statement on each connection.
-        sessionInitStatement: logon.proxyUser ? queryBandSql(logon.proxyUser) : sessionInit,
+        sessionInitStatement: (!logon.proxyUser && sessionInit) || queryBandSql(logon.proxyUser),
       };
     },
     // A cast to text would follow each column's FORMAT, so the driver's own conversions are used.

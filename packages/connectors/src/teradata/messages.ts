@@ -1,6 +1,13 @@
 import type { SqlType } from "@braid/parser";
 import type { Batch } from "../columns/batch.js";
 
+export interface Insert {
+  readonly sql: string;
+  readonly types: readonly SqlType[];
+  readonly batchSize: number;
+  readonly isFastLoad: boolean;
+}
+
 export type Request =
   | { readonly kind: "open"; readonly parameters: Readonly<Record<string, string>> }
   /** The driver polls a request that can be cancelled every 100 ms, so quick ones block instead. */
@@ -14,16 +21,11 @@ export type Request =
       readonly batchRows: number;
     }
   | { readonly kind: "next" }
-  | {
-      readonly kind: "insert";
-      readonly sql: string;
-      readonly types: readonly SqlType[];
-      readonly batch: Batch;
-      readonly batchSize: number;
-      readonly isFastLoad: boolean;
-    }
+  /** A transaction of its own, which lasts until `loaded`. */
+  | { readonly kind: "load"; readonly insert: Insert }
+  | { readonly kind: "rows"; readonly batch: Batch }
+  | { readonly kind: "loaded" }
   | { readonly kind: "begin" }
-  /** With the INSERT of a FastLoad, that job's errors are read afterwards. */
-  | { readonly kind: "end"; readonly commit: boolean; readonly fastLoad?: string | undefined }
+  | { readonly kind: "end"; readonly commit: boolean }
   /** Acts at once, cancelling whatever is running, and has no reply. */
   | { readonly kind: "close" };

@@ -1,8 +1,8 @@
-import { decimalType, isFloat, MAX_DECIMAL_PRECISION, type SqlType, TYPES, type TypeId } from "@braid/parser";
+import { decimalType, MAX_DECIMAL_PRECISION, type SqlType, TYPES, type TypeId } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { NewColumn, TargetColumn } from "../connector.js";
-import { outsideFourDigitYears } from "../sql/dates.js";
+import type { NewColumn } from "../connector.js";
 import { powerOfTen } from "../sql/numbers.js";
+import { IntervalType } from "./intervals.js";
 
 export const LONGEST_UNICODE_TEXT = 32_000;
 const UNBOUNDED_SCALE = 10;
@@ -53,7 +53,7 @@ export const TYPE_CODES: Readonly<Record<string, string>> = {
   },
 };
 
-function typeName(code: string): string | undefined {
+export function typeName(code: string): string | undefined {
   return Object.keys(TYPE_CODES).find((name) => TYPE_CODES[name] === code);
 }
 
@@ -126,6 +126,13 @@ export interface CatalogColumn {
   readonly precision: number;
   readonly scale: number;
   readonly nullable: boolean;
+  /** False if it is known only from a result, whose sizes are not the declared ones. */
+  readonly isDeclared: boolean;
+  /** Undefined for the Japanese sets too, whose characters Braid does not know. */
+  readonly characterSet?: "LATIN" | "UNICODE" | undefined;
+  /** It stores text in capitals. */
+  readonly isUpperCase?: boolean;
+  readonly identity?: "always" | "by default" | undefined;
 }
 
 type Mapping = Pick<StoredColumn, "type"> & Partial<StoredColumn>;
@@ -153,7 +160,7 @@ function numberMapping({ code, precision, scale }: CatalogColumn): Mapping {
   };
 }
 
-function mappingOf(column: CatalogColumn): Mapping {
+export function mappingOf(column: CatalogColumn): Mapping {
   const { code, length, scale } = column;
   const plain = Object.hasOwn(PLAIN_TYPES, code) ? PLAIN_TYPES[code] : undefined;
   if (plain)
@@ -165,85 +172,40 @@ function mappingOf(column: CatalogColumn): Mapping {
   if (code === "D" || code === "N") return numberMapping(column);
   if (code === "CV") return { type: TYPES.VARCHAR, maxLength: length };
   if (code === "CF") return { type: TYPES.VARCHAR, maxLength: length, value: (c) => `TRIM(TRAILING ' ' FROM ${c})` };
-  if (typeName(code)?.startsWith("INTERVAL")) return { type: TYPES.INTERVAL };
+  if (IntervalType.of(code)) return { type: TYPES.INTERVAL };
   // Large objects, periods, times with a zone, arrays and user types come as the driver spells them.
   return { type: TYPES.VARCHAR, opaque: `it is ${typeName(code) ?? "a user-defined type"}` };
 }
 
-export function storedColumn(column: CatalogColumn, asText: boolean): StoredColumn {
+/** The type as Teradata would declare it. Undefined where the dictionary's code does not say enough. */
+export function declarationOf(column: CatalogColumn): string | undefined {
+  const { code, length, precision, scale, characterSet, isUpperCase, isDeclared } = column;
+  const name = typeName(code);
+  if (!name || !isDeclared) return undefined;
+  if (/^(C[FVO]|JN)$/.test(code))
+    return characterSet && `${name}(${length}) CHARACTER SET ${characterSet}${isUpperCase ? " UPPERCASE" : ""}`;
+  if (code.startsWith("B")) return `${name}(${length})`;
+  if ((code === "D" || code === "N") && scale >= 0) return `${name}(${precision > 0 ? precision : "*"},${scale})`;
+  return IntervalType.of(code)?.sql(precision, scale) ?? name.replace(/\bTIME(STAMP)?(?! ZONE)/, `$&(${scale})`);
+}
+
+interface TeradataColumn extends StoredColumn {
+  readonly catalog: CatalogColumn;
+}
+
+export function storedColumn(column: CatalogColumn, asText: boolean): TeradataColumn {
   const mapping = mappingOf(column);
   const { name, nullable, code } = column;
   return {
     name,
     nullable,
-    nativeType: code,
+    nativeType: declarationOf(column) ?? code,
+    catalog: column,
     ...(asText && mapping.type.id !== "VARCHAR" ? { type: TYPES.VARCHAR, opaque: "it is read as text" } : mapping),
   };
 }
 
-/** Teradata counts a character beyond the Basic Multilingual Plane as two. */
-function utf16Length(value: string): string {
-  return `length(regexp_replace(${value}, '[^\\x00-\\x{FFFF}]', '..', 'g'))`;
-}
-
-export function targetColumn({ name, type, maxLength, timePrecision, nativeType }: StoredColumn): TargetColumn {
-  if (type.id === "INTERVAL") return { name, type: TYPES.VARCHAR };
-  if (type.id === "BLOB")
-    return {
-      name,
-      type,
-      checkedLocally: true,
-      rejects: maxLength ? (v) => `octet_length(${v}) ${nativeType === "BF" ? "<>" : ">"} ${maxLength}` : undefined,
-    };
-  const rejections: Partial<Record<TypeId, (value: string) => string>> = {
-    ...(maxLength && { VARCHAR: (v) => `${utf16Length(v)} > ${maxLength}` }),
-    TIME: (v) => `${v} = TIME '24:00:00'`,
-    DATE: outsideFourDigitYears,
-    TIMESTAMP: outsideFourDigitYears,
-    TIMESTAMPTZ: (v) => outsideFourDigitYears(`timezone('UTC', ${v})`),
-  };
-  return {
-    name,
-    type,
-    maxLength,
-    timePrecision,
-    rejects: isFloat(type) ? (v) => `NOT isfinite(${v})` : rejections[type.id],
-  };
-}
-
-/** How a value is bound: the type to declare for its parameter, a DuckDB expression for it, and that expression's type. */
-export function boundValue(
-  value: string,
-  {
-    type,
-    nativeType,
-    maxLength,
-    timePrecision = 6,
-  }: Pick<StoredColumn, "type" | "nativeType" | "maxLength" | "timePrecision">,
-): { declared: string; sql: string; type: SqlType } {
-  const asText = { sql: `CAST(${value} AS VARCHAR)`, type: TYPES.VARCHAR };
-  if (/^(TINY|SMALL|BIG)INT|^INTEGER/.test(type.id))
-    return { declared: "BIGINT", sql: `CAST(${value} AS BIGINT)`, type: TYPES.BIGINT };
-  switch (type.id) {
-    case "DOUBLE":
-      return { declared: "FLOAT", sql: value, type };
-    case "BLOB":
-      return { declared: maxLength ? `VARBYTE(${maxLength})` : "BLOB", sql: value, type };
-    case "TIME":
-    case "TIMESTAMP":
-      return { ...asText, declared: `${type.id}(${timePrecision})` };
-    case "TIMESTAMPTZ":
-      return {
-        ...asText,
-        declared: `TIMESTAMP(${timePrecision}) WITH TIME ZONE`,
-        sql: `CAST(timezone('UTC', ${value}) AS VARCHAR) || '+00:00'`,
-      };
-    default: {
-      const named = typeName(nativeType)?.replace(/^INTERVAL \w+/, "$&(4)");
-      return {
-        ...asText,
-        declared: typeSqlFor(type) ?? (maxLength || !named ? `VARCHAR(${maxLength ?? LONGEST_UNICODE_TEXT})` : named),
-      };
-    }
-  }
+/** Undefined for a column that the server did not describe, such as one that a catalog declares. */
+export function catalogOf(column: StoredColumn | undefined): CatalogColumn | undefined {
+  return (column as Partial<TeradataColumn> | undefined)?.catalog;
 }

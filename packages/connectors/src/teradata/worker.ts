@@ -1,139 +1,122 @@
-import { parentPort } from "node:worker_threads";
+import { Worker } from "node:worker_threads";
 import { at } from "@braid/parser";
-import { rowsOf } from "../columns/values.js";
 import { batchReplies, cellText, failureReply, type Reply } from "../sql/worker-replies.js";
 import { cellWriter } from "./cells.js";
-import { type Cursor, loadDriver, type Row, type Session } from "./driver-api.js";
+import { type Cursor, loadDriver, quietly, type Row, type Session, withCursor } from "./driver-api.js";
 import { condense } from "./errors.js";
+import { Inserter } from "./inserter.js";
 import type { Request } from "./messages.js";
 
-/** One Teradata session, in a thread of its own, since the driver's fetch blocks. */
+/** One Teradata session, in a process of its own. */
 
 const FETCHED_ROWS = 10_000;
-/** A request and its parameter rows must fit 1 MB. */
-const REQUEST_BYTES = 900_000;
-const CELL_OVERHEAD = 24;
+/** If Braid is killed while the driver blocks, only another thread can notice, and end the session. */
+const WATCHDOG = `setInterval(() => {
+  if (process.ppid !== ${process.ppid}) setTimeout(() => process.kill(process.pid, "SIGKILL"), 1000);
+}, 1000)`;
 
 let session: Session | undefined;
-let cursor: Cursor;
-let batches: Iterator<Reply, Reply> | undefined;
+let batches: AsyncIterator<Reply, Reply> | undefined;
+let inserter: Inserter | undefined;
 let isClosing = false;
-let queue: Promise<void> = Promise.resolve();
+let queue: Promise<unknown> = Promise.resolve();
 
-function* fetched(count: number): Generator<Row> {
+function* fetched(cursor: Cursor, count: number): Generator<Row> {
   for (let rows = cursor.fetchmany(count); rows.length > 0; rows = cursor.fetchmany(count)) yield* rows;
 }
 
-function result(): Reply {
+async function run(cursor: Cursor, { sql, parameters, isQuick }: Request & { kind: "run" }): Promise<Reply> {
+  if (isQuick) cursor.execute(sql, parameters);
+  else await cursor.executeAsync(sql, parameters);
   const names = (cursor.description ?? []).map(([name]) => String(name));
   return {
     names,
-    rows: names.length > 0 ? [...fetched(FETCHED_ROWS)].map((row) => row.map(cellText)) : [],
+    rows: names.length > 0 ? [...fetched(cursor, FETCHED_ROWS)].map((row) => row.map(cellText)) : [],
     count: Number(cursor.rowcount),
   };
 }
 
-/** FastLoad sets bad rows aside without raising an error, and forgets them at the next batch or commit. */
-function checkFastLoad(insert: string): void {
-  const messages = ["errors", "warnings"].flatMap((kind) => {
-    cursor.execute(`{fn teradata_nativesql}{fn teradata_get_${kind}}${insert}`);
-    return [...fetched(FETCHED_ROWS)]
-      .map(([text]) => ({ kind, text: String(text ?? "").trim() }))
-      .filter(({ text }) => text !== "");
-  });
-  // A warning can be as harmless as a fall back to plain SQL. The count of rows that arrived is checked afterwards.
-  const problem = messages.find(({ kind, text }) => kind === "errors" || /duplicate|error table|skipped/i.test(text));
-  if (problem)
-    throw new Error(
-      `FastLoad did not take every row: ${problem.text
-        .split("\n")
-        .filter((line) => !/^\s*at /.test(line))
-        .slice(0, 4)
-        .map((line) => condense(line).message)
-        .join(" ")}`,
-    );
+async function describe(cursor: Cursor, sql: string): Promise<Reply> {
+  await cursor.executeAsync(sql);
+  return {
+    rows: (cursor.description ?? []).map(([name, , , ...sizes], index) =>
+      [name, cursor.columntypename?.[index], ...sizes.slice(0, 3)].map(cellText),
+    ),
+  };
 }
 
-async function insert({ sql, types, batch, batchSize, isFastLoad }: Request & { kind: "insert" }): Promise<Reply> {
-  const rows = rowsOf(batch, types);
-  const bytesOf = (row: readonly unknown[]): number =>
-    row.reduce<number>((sum, cell) => sum + CELL_OVERHEAD + 3 * ((cell as { length?: number } | null)?.length ?? 0), 0);
-  for (let start = 0, end = 0; start < rows.length && !isClosing; start = end) {
-    for (let bytes = sql.length; end < rows.length && end - start < batchSize; end++) {
-      bytes += bytesOf(at(rows, end));
-      if (bytes > REQUEST_BYTES && end > start) break;
-    }
-    await cursor.executeAsync(sql, rows.slice(start, end));
-    if (isFastLoad) checkFastLoad(sql);
+async function* stream(
+  cursor: Cursor,
+  { sql, columns, batchRows }: Request & { kind: "stream" },
+): AsyncGenerator<Reply, Reply> {
+  try {
+    await cursor.executeAsync(sql);
+    return yield* batchReplies(fetched(cursor, batchRows), columns, batchRows, (builder, index) =>
+      cellWriter(builder, at(columns, index).code),
+    );
+  } finally {
+    quietly(() => cursor.close());
   }
-  return { count: rows.length };
 }
 
 async function handle(request: Exclude<Request, { kind: "close" }>): Promise<Reply> {
   if (request.kind === "open") {
     session = await loadDriver().connectAsync(request.parameters);
-    cursor = session.cursor();
     return {};
   }
   if (!session || isClosing) throw new Error("the connection is closed");
   switch (request.kind) {
     case "run":
-      if (request.isQuick) cursor.execute(request.sql, request.parameters);
-      else await cursor.executeAsync(request.sql, request.parameters);
-      return result();
+      return withCursor(session, (cursor) => run(cursor, request));
     case "describe":
-      await cursor.executeAsync(request.sql);
-      return {
-        rows: (cursor.description ?? []).map(([name, , , ...sizes], index) =>
-          [name, cursor.columntypename?.[index], ...sizes.slice(0, 3)].map(cellText),
-        ),
-      };
+      return withCursor(session, (cursor) => describe(cursor, request.sql));
     case "stream":
-      await cursor.executeAsync(request.sql);
-      batches = batchReplies(fetched(request.batchRows), request.columns, request.batchRows, (builder, index) =>
-        cellWriter(builder, at(request.columns, index).code),
-      );
-      return batches.next().value;
+      batches = stream(session.cursor(), request);
+      return (await batches.next()).value;
     case "next":
-      return batches?.next().value ?? { done: true };
-    case "insert":
-      return insert(request);
+      return (await batches?.next())?.value ?? { done: true };
+    case "load":
+      session.autocommit = false;
+      inserter = new Inserter(session, request.insert);
+      return {};
+    case "rows":
+      await inserter?.add(request.batch);
+      return {};
+    case "loaded":
+      await inserter?.commit();
+      session.autocommit = true;
+      return {};
     case "begin":
       session.autocommit = false;
       return {};
     case "end":
       if (request.commit) session.commit();
       else session.rollback();
-      if (request.fastLoad) checkFastLoad(request.fastLoad);
       session.autocommit = true;
       return {};
   }
 }
 
-function quietly(action: () => void): void {
-  try {
-    action();
-  } catch {
-    // The session is going away, and the server rolls back what it leaves.
-  }
+function failure(error: unknown): Reply {
+  const { error: detail } = failureReply(error);
+  return detail?.misfitColumn === undefined ? { error: condense(detail?.message ?? "") } : { error: detail };
 }
 
 function close(): void {
-  if (session && !session.autocommit) quietly(() => session?.rollback());
-  quietly(() => session?.close());
-  parentPort?.close();
+  isClosing = true;
+  quietly(() => session?.cancel());
+  queue = queue.then(() => {
+    quietly(() => session?.autocommit === false && session.rollback());
+    quietly(() => session?.close());
+    process.exit();
+  });
 }
 
-parentPort?.on("message", (request: Request) => {
-  if (request.kind === "close") {
-    isClosing = true;
-    quietly(() => session?.cancel());
-    queue = queue.then(close);
-    return;
-  }
-  const failure = (error: unknown): Reply => {
-    const { error: detail } = failureReply(error);
-    return detail?.misfitColumn === undefined ? { error: condense(detail?.message ?? "") } : { error: detail };
-  };
-  queue = queue.then(() => handle(request).catch(failure)).then((reply) => parentPort?.postMessage(reply));
+process.on("message", (request: Request) => {
+  if (request.kind === "close") return close();
+  queue = queue.then(() => handle(request).catch(failure)).then((reply) => process.send?.(reply, () => undefined));
 });
+process.on("disconnect", close);
+// These reach the whole process group. Braid decides what they cancel, since a commit must run to its end.
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => undefined);
+new Worker(WATCHDOG, { eval: true }).unref();

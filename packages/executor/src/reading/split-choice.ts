@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import type { SqlSystem } from "@braid/connectors";
 import { BraidError, findByName, isExactNumber, isFloat, isInteger, typeSql } from "@braid/parser";
 import {
+  AMONG,
   allNodesOf,
   isPlainRead,
   type Query,
@@ -16,6 +17,7 @@ import { transferOf } from "./meter.js";
 /** Below this many bytes each, more connections cost more than they save. Asking for partitions lowers the bar. */
 const BYTES_PER_PARTITION = 16 << 20;
 const BYTES_PER_REQUESTED_PARTITION = 256 << 10;
+const BYTES_PER_HASH_PARTITION = 2 << 20;
 
 export interface Split {
   readonly scan: Scan;
@@ -61,27 +63,38 @@ function requestedSplit(scan: Scan, dataset: Dataset): Split | undefined {
   );
 }
 
-/** A table whose size is unknown may be large. */
-function primaryIndexSplit(
-  scan: Scan,
-  dataset: Dataset,
-  expectedRows: number,
-  rowsPerPartition: number,
-): Split | undefined {
+/** Whether a query fixes each of `columns` to a constant or a list of them. */
+function looksUp(query: Query, scan: Scan, columns: readonly StoredColumn[]): boolean {
+  const fixed = allNodesOf(query)
+    .flatMap((node) => (node.kind === "filter" ? node.conditions : []))
+    .flatMap((each) =>
+      each.kind === "call" &&
+      ["=", "in", AMONG].includes(each.name) &&
+      each.args.slice(1).every(({ kind }) => kind === "literal")
+        ? each.args.slice(0, 1)
+        : [],
+    );
+  return columns.every((wanted) =>
+    scan.columns.some(({ column, stored }) => stored === wanted && fixed.includes(column)),
+  );
+}
+
+/** Each partition scans the whole table, so a split pays only where many rows are known to come back. */
+function primaryIndexSplit(query: Query, scan: Scan, dataset: Dataset, expectedRows: number): Split | undefined {
   const { options, table } = dataset;
-  const columns = table.columns.filter(({ name }) => table.primaryKey.includes(name));
-  const wanted =
-    table.rows === undefined || options.isSet("numPartitions")
-      ? Number.POSITIVE_INFINITY
-      : Math.ceil(expectedRows / rowsPerPartition);
-  return columns.length > 0
-    ? { scan, dataset, count: Math.min(wanted, options.get("numPartitions")), mode: "hash", columns }
-    : undefined;
+  const columns = table.columns.filter(({ name }) => table.distributedBy?.includes(name));
+  if (columns.length === 0 || looksUp(query, scan, columns)) return undefined;
+  const wanted = (): number => {
+    if (options.isSet("numPartitions")) return Number.POSITIVE_INFINITY;
+    if (table.rows !== undefined) return Math.ceil(expectedRows / (table.rowsPerHashPartition ?? 1));
+    if (allNodesOf(query).some(({ kind }) => kind === "filter")) return 1;
+    return Math.ceil((table.bytes ?? Number.POSITIVE_INFINITY) / BYTES_PER_HASH_PARTITION);
+  };
+  return { scan, dataset, count: Math.min(wanted(), options.get("numPartitions")), mode: "hash", columns };
 }
 
 function automaticSplit(scan: Scan, dataset: Dataset, expectedRows: number, cores: number): Split | undefined {
   const { options, table } = dataset;
-  if (table.rowsPerHashPartition) return primaryIndexSplit(scan, dataset, expectedRows, table.rowsPerHashPartition);
   const requested = options.isSet("numPartitions");
   if (!requested && !table.splitsConsistently) return undefined;
   const bytes = (table.bytes ?? 0) * Math.min(1, expectedRows / Math.max(1, table.rows ?? 1));
@@ -111,10 +124,12 @@ export function chooseSplit(
     return undefined;
   const candidates = splittableScans(query).flatMap((scan) => {
     const dataset = datasetOf(scan.table);
-    const split =
-      dataset &&
-      (requestedSplit(scan, dataset) ??
-        (isPlainRead(query) ? automaticSplit(scan, dataset, expectedRows, cores) : undefined));
+    if (!dataset) return [];
+    const automatic = (): Split | undefined =>
+      dataset.table.rowsPerHashPartition
+        ? primaryIndexSplit(query, scan, dataset, expectedRows)
+        : automaticSplit(scan, dataset, expectedRows, cores);
+    const split = requestedSplit(scan, dataset) ?? (isPlainRead(query) ? automatic() : undefined);
     return split && split.count > 1 ? [split] : [];
   });
   return candidates.toSorted((a, b) => (b.scan.table.rows ?? 0) - (a.scan.table.rows ?? 0))[0];

@@ -4,12 +4,20 @@ const { setTimeout: sleep } = require("node:timers/promises");
 const { MessageChannel, receiveMessageOnPort, Worker } = require("node:worker_threads");
 const { violations } = require("../../restrictions.cjs");
 
-const KEYS =
-  "host user password database dbs_port https_port tmode logmech logdata sslmode sslca encryptdata sessions cop logon_timeout request_timeout connect_timeout teradata_values".split(
-    " ",
-  );
+/** The parameters that the tests use, with the values that each takes. */
+const PARAMETERS = new Map(
+  [
+    ["host user password database logmech logdata sslmode sslca error_table_1_suffix", /(?:)/],
+    ["dbs_port https_port sessions logon_timeout request_timeout connect_timeout redrive", /^\d+$/],
+    ["encryptdata cop sslcrl sslocsp teradata_values", /^(true|false)$/],
+    ["tmode", /^(DEFAULT|ANSI|TERA)$/],
+  ].flatMap(([keys, values]) => keys.split(" ").map((key) => [key, values])),
+);
 const ESCAPE =
-  /^\{fn (teradata_(?:try_fast(?:load|export)|sessions\(\d+\)|nativesql|get_errors|get_warnings|parameter\(\d+,[\w (),]+\)))\}/;
+  /^\{fn (teradata_(?:try_fast(?:load|export)|sessions\(\d+\)|nativesql|get_errors|get_warnings|logon_sequence_number|database_version|driver_version|provide\(transaction_mode\)|parameter\(\d+,[\w (),]+\)))\}/;
+/** The types that some sample declares for a parameter. */
+const DECLARABLE =
+  /^(BYTEINT|SMALLINT|INTEGER|BIGINT|FLOAT|NUMBER|XML|BLOB|(DECIMAL|CHAR|BYTE|VARBYTE)\(\d+\)|PERIOD\([A-Z ]+\)|INTERVAL \w+\(4\)( TO \w+)?)$/;
 const TYPE_NAMES = {
   TINYINT: "BYTEINT",
   DOUBLE: "FLOAT",
@@ -18,6 +26,9 @@ const TYPE_NAMES = {
   CASESPECIFIC: "VARCHAR",
 };
 const LARGEST_REQUEST = 1 << 20;
+
+/** What each fetch leaves behind, for as long as the process lives. */
+const leaked = [];
 
 class OperationalError extends Error {}
 
@@ -37,6 +48,7 @@ function failure(text, number) {
 }
 
 function bound(value, declared) {
+  if (declared && !DECLARABLE.test(declared)) throw failure(`${declared} is no type for teradata_parameter`);
   if (value === null || value === undefined) return null;
   if (typeof value === "boolean" || Array.isArray(value))
     throw new TypeError(`unsupported parameter type ${typeof value}`);
@@ -60,6 +72,8 @@ class Cursor {
   columntypename = null;
   rowcount = -1n;
   #rows = [];
+  #stalls = false;
+  #isExport = false;
 
   constructor(connection) {
     this.connection = connection;
@@ -74,12 +88,19 @@ class Cursor {
   }
 
   fetchmany(count = 1) {
-    return this.#rows
-      .splice(0, count)
-      .map((row) => row.map((text, index) => cell(text, this.columntypename[index], this.connection.exact)));
+    if (this.#stalls) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+    const rows = this.#rows.splice(0, count);
+    leaked.push(Buffer.from(rows.join()));
+    return rows.map((row) => row.map((text, index) => cell(text, this.columntypename[index], this.connection.exact)));
+  }
+
+  close() {
+    if (this.#isExport) this.connection.call({ kind: "end export" });
+    this.#isExport = false;
   }
 
   #request(text, parameters = []) {
+    this.close();
     const escapes = [];
     let sql = text;
     for (let found = ESCAPE.exec(sql); found; found = ESCAPE.exec(sql)) {
@@ -93,11 +114,11 @@ class Cursor {
     const rows = (Array.isArray(parameters[0]) ? parameters : parameters.length > 0 ? [parameters] : []).map((row) =>
       row.map((value, index) => bound(value, declared(index))),
     );
-    if (Buffer.byteLength(sql + rows.join()) > LARGEST_REQUEST) throw failure("Request is too large.", 3932);
-    return { kind: "request", sql, rows, escapes, autocommit: this.connection.autocommit };
+    const isLarge = Buffer.byteLength(sql + rows.join()) > LARGEST_REQUEST;
+    return { kind: "request", sql, rows, escapes, isLarge, autocommit: this.connection.autocommit };
   }
 
-  #take({ columns, rows = [], count }) {
+  #take({ columns, rows = [], count, stalls, isExport }) {
     const sizes = (type) =>
       (/\((\d+),(\d+)\)/.exec(type)?.slice(1) ?? (type === "HUGEINT" ? [38, 0] : [0, /^TIME/.test(type) ? 6 : 0])).map(
         BigInt,
@@ -105,7 +126,7 @@ class Cursor {
     this.description = columns?.map(([name, type]) => [name, "string", null, 200n, ...sizes(type), true]) ?? null;
     this.columntypename = columns?.map(([, type]) => TYPE_NAMES[type] ?? type.replace(/\(.*/, "")) ?? null;
     this.rowcount = BigInt(count ?? rows.length);
-    this.#rows = rows;
+    [this.#rows, this.#stalls, this.#isExport] = [rows, stalls, isExport];
   }
 }
 
@@ -159,6 +180,12 @@ class Connection {
     return new Cursor(this);
   }
 
+  nativeSQL(sql) {
+    const cursor = this.cursor();
+    cursor.execute(`{fn teradata_nativesql}${sql}`);
+    return cursor.fetchmany()[0][0];
+  }
+
   commit() {
     this.call({ kind: "COMMIT" });
   }
@@ -178,13 +205,13 @@ class Connection {
 
 exports.connectAsync = async (parameters) => {
   for (const [key, value] of Object.entries(parameters)) {
-    if (!KEYS.includes(key) || typeof value !== "string")
+    if (typeof value !== "string" || !PARAMETERS.get(key)?.test(value))
       throw failure(`Unable to parse JSON connection parameters: ${key}`);
   }
   if (parameters.host !== "127.0.0.1") throw failure("The double connects only to loopback");
   const connection = new Connection(parameters);
   try {
-    connection.session = (await connection.callAsync({ kind: "logon", parameters })).session;
+    connection.session = (await connection.callAsync({ kind: "logon", parameters, pid: process.pid })).session;
     return connection;
   } catch (error) {
     connection.close();
