@@ -1,40 +1,25 @@
-import { type Batch, rowsOf, SqlSystem, type Value } from "@braid/connectors";
-import { BraidError } from "@braid/parser";
+import type { Notify } from "@braid/catalog";
+import { type Batch, type Connector, rowsOf, SqlSystem, type Value } from "@braid/connectors";
 import { bind, Declined, type Dialect, orDeclined, planQuery, ruleNames, writeQuery } from "@braid/planner";
 import { openSystem } from "../datasets.js";
 import { Oracle } from "../duckdb/oracle.js";
 import { parseRendered } from "../query/prepare.js";
+import type { Session } from "../session.js";
 import type { StatementRun } from "../statement-run.js";
+import { compared, type Finding, failed, plainly, VERDICTS, type Verdict } from "./finding.js";
 import { PROBE_ROWS, PROBES } from "./probes.js";
+import * as teradata from "./teradata.js";
+import { checkWrites, WRITES } from "./write-probes.js";
 
-/** Doubles may differ in their last digits with the order of summing. */
-const DOUBLE_DIGITS = 12;
+const COMPUTATION_FAILED = "an error in computing";
 
-/** Only `differs` can give a wrong answer. Where a system `fails`, DuckDB does the work instead. */
-const VERDICTS = ["not pushed", "holds", "fails", "differs"] as const;
-
-export interface Finding {
-  readonly rule: string;
-  readonly verdict: (typeof VERDICTS)[number];
-  readonly detail: string;
+export interface Checked {
+  /** The kind of system and its versions, with nothing that says whose it is. */
+  readonly facts: Readonly<Record<string, string>>;
+  readonly findings: readonly Finding[];
 }
 
-function spelled(rows: readonly Value[][]): string[] {
-  const cell = (value: Value): string =>
-    typeof value === "number"
-      ? String(Number(value.toPrecision(DOUBLE_DIGITS)))
-      : typeof value === "string"
-        ? JSON.stringify(value)
-        : String(value);
-  return rows.map((row) => `(${row.map(cell).join(", ")})`).sort();
-}
-
-async function probe(
-  text: string,
-  system: SqlSystem,
-  dialect: Dialect,
-  run: StatementRun,
-): Promise<Omit<Finding, "rule">> {
+async function probe(text: string, system: SqlSystem, dialect: Dialect, run: StatementRun): Promise<Verdict> {
   const sql = (text.startsWith("SELECT") ? text : `SELECT id, ${text} FROM p`).replace(
     /\bFROM p\b/g,
     () => `FROM ${PROBE_ROWS}`,
@@ -51,7 +36,7 @@ async function probe(
     sample: async () => new Map(),
   });
   const written = orDeclined(() => writeQuery(local, dialect, run.isUtc));
-  if (written instanceof Declined) return { verdict: "not pushed", detail: "" };
+  if (written instanceof Declined) return plainly("not pushed");
   const rows: Value[][] = [];
   const sink = (batch: Batch): void =>
     void rows.push(
@@ -63,37 +48,80 @@ async function probe(
   try {
     await system.read({ partitions: [{ ...written, batchRows: 100, sink, onBytes: nothing }], signal: run.signal });
   } catch (error) {
-    if (!(error instanceof BraidError) || run.signal.aborted || error.code === "CONNECTION_FAILED") throw error;
-    return { verdict: "fails", detail: `${text}: ${error.message}` };
+    return failed(text, error);
   }
-  const [actual, expected] = [spelled(rows), spelled(await run.duck.rows(sql))];
-  if (actual.join() === expected.join()) return { verdict: "holds", detail: "" };
-  const only = (these: readonly string[], those: readonly string[]): string =>
-    these.find((row) => !those.includes(row)) ?? `${these.length} rows`;
-  return {
-    verdict: "differs",
-    detail: `${text} gives ${only(actual, expected)}, and in DuckDB ${only(expected, actual)}`,
-  };
+  return compared(text, rows, await run.duck.rows(sql));
 }
 
-/** Logs on, and has the system evaluate each of its translation rules over constants. Nothing is written, and no table is read. */
-export async function checkSystem(name: string, run: StatementRun): Promise<Finding[]> {
-  const { connector } = await openSystem(name, run);
-  if (!(connector instanceof SqlSystem)) {
-    await connector.listDatabases(run.signal);
-    return [];
-  }
-  const { dialect } = await connector.logOn(run.signal);
+async function checkRules(system: SqlSystem, dialect: Dialect, run: StatementRun): Promise<Finding[]> {
   const findings: Finding[] = [];
-  for (const rule of new Set(ruleNames(dialect))) {
-    const probes = PROBES.get(rule);
-    if (!probes) throw new Error(`Internal error: no probe for the rule ${rule}`);
-    let worst: Finding = { rule, verdict: "not pushed", detail: "" };
+  for (const name of new Set(ruleNames(dialect))) {
+    const probes = PROBES.get(name);
+    if (!probes) throw new Error(`Internal error: no probe for the rule ${name}`);
+    let worst = plainly("not pushed");
     for (const text of probes) {
-      const found = await probe(text, connector, dialect, run);
-      if (VERDICTS.indexOf(found.verdict) > VERDICTS.indexOf(worst.verdict)) worst = { rule, ...found };
+      const found = await probe(text, system, dialect, run);
+      if (VERDICTS.indexOf(found.verdict) > VERDICTS.indexOf(worst.verdict)) worst = found;
     }
-    findings.push(worst);
+    findings.push({ name, kind: "rule", ...worst });
   }
   return findings;
+}
+
+async function checkTeradata(system: SqlSystem, dialect: Dialect, run: StatementRun): Promise<Checked> {
+  const value = (sql: string): Promise<string | undefined> =>
+    system.use({ signal: run.signal }, (connection) =>
+      connection.query(sql).then(
+        (rows) => rows[0]?.[0]?.trim(),
+        (error: unknown) => (system.driver.isComputationError(error) ? COMPUTATION_FAILED : Promise.reject(error)),
+      ),
+    );
+  const findings: Finding[] = [];
+  const note = (name: string, verdict: Verdict): unknown => findings.push({ name, kind: "assumption", ...verdict });
+  for (const [name, sql] of Object.entries(teradata.QUERIES)) note(name, await probe(sql, system, dialect, run));
+  const failing = Object.entries(teradata.COMPUTATION_ERRORS).map(
+    ([name, sql]) => [name, [sql, COMPUTATION_FAILED]] as const,
+  );
+  for (const [name, [sql, expected]] of [...Object.entries(teradata.VALUES), ...failing]) {
+    const verdict = await value(sql).then(
+      (found) =>
+        found === expected ? plainly("holds") : plainly("differs", `${sql} gives ${found}, and not ${expected}`),
+      (error: unknown) => failed(sql, error),
+    );
+    note(name, verdict);
+  }
+  const facts: Record<string, string> = {};
+  for (const [name, sql] of Object.entries(teradata.FACTS))
+    facts[name] = (await value(sql).catch(() => undefined)) ?? "unknown";
+  return { facts, findings };
+}
+
+/** Has the system evaluate each of its translation rules over constants. Nothing is written, and no table is read. */
+async function checkReads(connector: Connector, run: StatementRun): Promise<Checked> {
+  if (!(connector instanceof SqlSystem)) {
+    await connector.listDatabases(run.signal);
+    return { facts: { kind: "files" }, findings: [] };
+  }
+  const { dialect } = await connector.logOn(run.signal);
+  const rules = await checkRules(connector, dialect, run);
+  const more = dialect.name === "Teradata" ? await checkTeradata(connector, dialect, run) : undefined;
+  return { facts: { kind: dialect.name, ...more?.facts }, findings: [...rules, ...(more?.findings ?? [])] };
+}
+
+/** Logs on and compares the system's answers with DuckDB's. With `scratchDatabase`, it also tries writes there. */
+export async function checkSystem(
+  session: Session,
+  name: string,
+  scratchDatabase: string | undefined,
+  notify: Notify,
+): Promise<Checked> {
+  const { run } = await session.perform(async () => ({}), {}, notify);
+  const read = async (): Promise<Checked & { connector: Connector }> => {
+    const { connector } = await openSystem(name, run);
+    return { connector, ...(await checkReads(connector, run)) };
+  };
+  const { connector, facts, findings } = await run.track(read()).finally(() => run.end());
+  if (scratchDatabase === undefined) return { facts, findings };
+  const probes = [...WRITES, ...(facts.kind === "Teradata" ? teradata.WRITES : [])];
+  return { facts, findings: [...findings, ...(await checkWrites(session, connector, scratchDatabase, probes))] };
 }
