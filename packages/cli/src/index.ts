@@ -46,12 +46,14 @@ async function runOnce(session: Session, scripts: string[], { format, output, no
   }
 }
 
+async function version(): Promise<string> {
+  const manifest = await readFile(new URL("../package.json", import.meta.url), "utf8");
+  return (JSON.parse(manifest) as { version: string }).version;
+}
+
 async function run(args: Arguments): Promise<number> {
   if (args.help || args.version) {
-    const manifest = JSON.parse(await readFile(new URL("../package.json", import.meta.url), "utf8")) as {
-      version: string;
-    };
-    process.stdout.write(args.help ? USAGE : `${manifest.version}\n`);
+    process.stdout.write(args.help ? USAGE : `${await version()}\n`);
     return EXIT.success;
   }
   if (args.verb === "init") await (await import("./init.js")).init(args.config);
@@ -61,7 +63,7 @@ async function run(args: Arguments): Promise<number> {
   const session = await Session.open({ config: args.config });
   try {
     if (args.verb)
-      return (await (await import("./check.js")).check(session, args.system)) ? EXIT.success : EXIT.failure;
+      return (await (await import("./check.js")).check(session, args, await version())) ? EXIT.success : EXIT.failure;
     if (scripts.length > 0) return await runOnce(session, scripts, args);
     if (args.output !== undefined || BINARY_FORMATS.includes(args.format))
       throw new UsageError(
