@@ -68,6 +68,7 @@ const QUERIES = {
   ],
   "arithmetic on row numbers": [
     "SELECT id, row_number() OVER (ORDER BY id) - 9, k - rank() OVER (ORDER BY k), -dense_rank() OVER (ORDER BY s), ntile(3) OVER (ORDER BY id) - 2 FROM $.many",
+    "td",
   ],
   "NULL beside empty text": [
     "SELECT id, dense_rank() OVER (ORDER BY c NULLS FIRST), count(*) OVER (PARTITION BY t) FROM $.many",

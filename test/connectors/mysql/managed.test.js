@@ -136,6 +136,10 @@ describe.runIf(canStartMySql8())("MySQL 8", () => {
     expect(error.message).not.toContain(PASSWORD);
   });
 
+  test("beside required TLS, a parameter that Braid does not know gets a notice", async () => {
+    expect(await logOn(urlOf("useSSL=true&trustCertificateKeyStoreType=JKS"))).toMatch(/^TLS: .*KeyStoreType/);
+  });
+
   test("a client certificate is shown", async () => {
     expect(await logOn(urlOf("sslCert=$/server.pem&sslKey=$/server.key", { user: "certified" }))).toBe("TLS");
   });

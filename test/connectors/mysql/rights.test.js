@@ -55,6 +55,9 @@ describe.runIf(hasMySql())("MySQL", () => {
     ["sql_safe_updates", { limits: "sql_safe_updates = 1, sql_select_limit = 10" }, "t"],
   ])("a user with %s, and no temporary tables", (_, user, table) => as(user, (run) => expectEveryRead(run, table)));
 
+  test("a URL with no database has nowhere to put a table of keys", () =>
+    as({ grant: "ALL ON *", url: process.env.BRAID_TEST_MYSQL_URL }, (run) => expectEveryRead(run, "t")));
+
   test("a key that the user may not read is not used to split", () =>
     as({ grant: "SELECT (name) ON t" }, async (run) => {
       expect((await (await run("FROM {my}.t", { numPartitions: 4 })).toArrow()).numRows).toBe(ROWS);

@@ -9,10 +9,13 @@ describe.runIf(hasMySql())("MySQL's URL", () => {
   const read = (query, url = world.my.url) =>
     world.inSession((run) => run("FROM {my}.t"), { [world.my.system]: { url: `${url}?${query}` } });
 
-  test.each(["", "sslMode=PREFERRED", "useSSL=false&verifyServerCertificate=true", "connect-timeout=9"])(
-    "?%s connects",
-    async (query) => expect((await read(query)).notices).toEqual([]),
-  );
+  test.each([
+    "",
+    "sslMode=PREFERRED",
+    "useSSL=false&verifyServerCertificate=true",
+    "connect-timeout=9",
+    "enabledTLSProtocols=TLSv1.2",
+  ])("?%s connects", async (query) => expect((await read(query)).notices).toEqual([]));
 
   test.each([
     "sslmode=require",
@@ -20,7 +23,7 @@ describe.runIf(hasMySql())("MySQL's URL", () => {
     "useSSL=true",
     "requireSSL=true",
     "ssl=true&sslMode=DISABLED",
-    "tls-version=TLSv1.3",
+    "useSSL=true&trustServerCertificate=true",
   ])("?%s never gives plain text", (query) =>
     expect(read(query)).rejects.toThrow("asks for TLS, and the server does not offer it"),
   );

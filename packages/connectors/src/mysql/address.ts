@@ -34,6 +34,8 @@ export function addressOf(settings: SystemSettings): Address {
     database,
   } = parseServerUrl(settings);
   const parameters = new Parameters(url, settings);
+  const tls = tlsOf(parameters);
+  parameters.reportUnknown(tls.mode !== "DISABLED" && tls.mode !== "PREFERRED");
   const isLocal = (host ?? "localhost") === "localhost" && !url.port;
   return {
     url,
@@ -43,7 +45,7 @@ export function addressOf(settings: SystemSettings): Address {
     user,
     password,
     database,
-    tls: tlsOf(parameters),
+    tls,
     publicKey: parameters.file("serverRSAPublicKeyFile"),
     asksForPublicKey: parameters.flag("allowPublicKeyRetrieval") ?? false,
     sendsCleartext:

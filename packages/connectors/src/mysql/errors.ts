@@ -15,6 +15,7 @@ const OF_SQL = [
 ];
 const REFUSALS = [
   ...[1044, 1142, 1143, 1227], // no right
+  1046, // no default database to make a table in
   ...[1290, 1792, 1836], // read-only
   ...[1173, 1786, 1787, 3161, 3748, 3750], // the server's rules for new tables
 ];

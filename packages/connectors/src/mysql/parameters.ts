@@ -47,11 +47,19 @@ export class Parameters {
       spelling,
       value,
     }));
-    checkParameters(
-      this.given.map(({ name, spelling, value }) => [name ?? spelling, value] as const),
-      [...Object.keys(ALIASES), "user", "password"],
-      settings,
-    );
+  }
+
+  /** Once TLS is required no parameter can lead to plain text, so even one about security gets only a notice. */
+  reportUnknown(requiresTls: boolean): void {
+    const known = [...Object.keys(ALIASES), "user", "password"];
+    for (const { name, spelling, value } of this.given) {
+      try {
+        checkParameters([[name ?? spelling, value]], known, this.settings);
+      } catch (error) {
+        if (!requiresTls) throw error;
+        this.settings.notify(messageOf(error));
+      }
+    }
   }
 
   text(name: Name): string | undefined {

@@ -40,10 +40,7 @@ function modeOf(parameters: Parameters): Mode {
   // These only say how to check, so they neither switch TLS back on nor change a mode that is named.
   if (!named && useSsl !== false) {
     const verifies = parameters.flag("verifyServerCertificate") ?? parameters.text("sslCa") !== undefined;
-    const details = (["sslCa", "sslCert", "sslCrl", "sslCipher", "tlsVersion"] as const).map((name) =>
-      parameters.text(name),
-    );
-    asked.push(verifies && "VERIFY_CA", details.some(Boolean) && "REQUIRED");
+    asked.push(verifies && "VERIFY_CA", parameters.text("sslCa") || parameters.text("sslCert") ? "REQUIRED" : false);
   }
   return MODES.findLast((mode) => asked.includes(mode)) ?? "PREFERRED";
 }
