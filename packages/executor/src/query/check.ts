@@ -26,7 +26,7 @@ function explained({ detail, message }: DuckError, known: KnownNames): BraidErro
     const advice = didYouMean(table, known.views) || " A dataset's name is UDC.<Storage>.<system>.<database>.<table>.";
     return new BraidError("UNKNOWN_DATASET", `Unknown table or view ${table}.${advice}`);
   }
-  if (/max expression depth|recursion depth/i.test(message)) return tooDeep();
+  if (/max expression depth|maximum tree depth|recursion depth/i.test(message)) return tooDeep();
   return new BraidError(detail.exception_type === "Parser" ? "SYNTAX" : "INVALID_QUERY", message.trim());
 }
 

@@ -35,6 +35,8 @@ export function parseQuery(text: RenderedQuery, serialized: string): ParsedQuery
     const position = text.positionOf(unitOffset(text.sql, Number(json.position ?? 0)));
     throw errorAt(position, "SYNTAX", `${json.error_message.replace(/^syntax/, "Syntax")}.`);
   }
+  if (!/only select/i.test(json.error_message))
+    throw errorAt(text.positionOf(0), "UNSUPPORTED", `DuckDB does not accept this query: ${json.error_message}`);
   // A PIVOT with no IN list expands to several statements, which DuckDB cannot serialize.
   if (/\bpivot(_wider)?\b/i.test(text.sql))
     return {

@@ -5,7 +5,7 @@ import { nodesOf, operandsOf, substitute } from "./traverse.js";
 
 /** Bounds on copying, since what is copied twice at each step of a chain outgrows any machine in thirty steps. */
 
-const MOST_COPIED_COLUMNS = 16;
+const MOST_COPIED_COLUMNS = 8;
 const FEW_CALLS = 128;
 const MOST_REPEATS = 8;
 const MOST_CTE_COPIES = 64;

@@ -59,6 +59,11 @@ export function bracket(sql: string): string {
   return `(\n${indent(sql)}\n)`;
 }
 
+/** Whether some SELECT has been through `bracket` this many times. */
+export function nestsAtLeast(sql: string, depth: number): boolean {
+  return sql.includes(`${"  ".repeat(depth)}SELECT`);
+}
+
 /** The clauses that limit a block's rows. Inside another query, a system with no LIMIT allows neither TOP nor ORDER BY. */
 function limitClauses(
   { limit }: Block,

@@ -64,6 +64,8 @@ export interface Features {
   /** What a SELECT with no table reads from, if it must name one. */
   readonly noTable: string | undefined;
   readonly maxSqlLength: number;
+  /** How many SELECTs can stand one inside another, if that is few. */
+  readonly maxNesting?: number;
   /** A last clause that keeps every row, and stops the system from copying a derived table's expressions into its readers. */
   readonly fence?: string;
   /** What follows AS for a CTE to be planned and computed once. Other systems copy it for each of its readers. */

@@ -4,13 +4,30 @@ import { decline } from "./term.js";
 const DERIVED_COLUMN = /\bt\d+\.["`]\w+["`]/g;
 const ONE_COLUMN = new RegExp(`^${DERIVED_COLUMN.source}$`);
 /** Inlined SQL up to these lengths costs little, however repetitive. The second is for systems that have no fence. */
-const HARMLESS_LENGTH = 2000;
+const HARMLESS_LENGTH = 1000;
 const TOLERATED_LENGTH = 50_000;
-const MOST_GROWTH = 4;
+const MOST_GROWTH = 3;
+
+const NESTING = new RegExp(`NULLIF\\(|[()]|'[^']*'|${DERIVED_COLUMN.source}`, "g");
+
+/** The length of SQL as a system reads it, given what its columns stand for. Some name the operand of NULLIF twice. */
+export function expandedLength(sql: string, lengthBehind?: (column: string) => number): number {
+  if (!lengthBehind && !sql.includes("NULLIF(")) return sql.length;
+  const copies = [1];
+  let [length, end] = [0, 0];
+  for (const { 0: token, index } of sql.matchAll(NESTING)) {
+    const times = copies.at(-1) ?? 1;
+    length += times * (index + token.length - end + (lengthBehind?.(token) ?? 0));
+    end = index + token.length;
+    if (token === ")") copies.pop();
+    else if (token.endsWith("(")) copies.push(token === "(" ? times : 2 * times);
+  }
+  return length + sql.length - end;
+}
 
 interface Definition {
   readonly length: number;
-  /** One for each time that it names a computed column of a derived table. */
+  /** The computed columns of derived tables that it names. */
   readonly reads: readonly Definition[];
   readonly inlinedLength: number;
 }
@@ -51,10 +68,7 @@ export class Inlining {
 
   private measure(sql: string): Definition {
     const reads = (sql.match(DERIVED_COLUMN) ?? []).flatMap((column) => this.definitions.get(column) ?? []);
-    return {
-      length: sql.length,
-      reads,
-      inlinedLength: reads.reduce((sum, read) => sum + read.inlinedLength, sql.length),
-    };
+    const inlinedLength = expandedLength(sql, (column) => this.definitions.get(column)?.inlinedLength ?? 0);
+    return { length: sql.length, reads, inlinedLength };
   }
 }

@@ -4,6 +4,7 @@ import { AMONG, type Call, type Column, type Expr, type Literal, ONLY_IF, type S
 import { exprsOf, nodesOf, operandsOf } from "../plan/traverse.js";
 import { asCounts } from "./counted-tests.js";
 import type { CallSite, Dialect, Translations } from "./dialect.js";
+import { expandedLength } from "./inlining.js";
 import { Declined, decline, Term } from "./term.js";
 import { maxLengthOf } from "./text-length.js";
 import { writeAggregate } from "./write-aggregate.js";
@@ -69,9 +70,10 @@ export class ExprWriter {
           ? writeAggregate(expr, this, lookup)
           : this.subquery(expr, lookup, filtering);
     if (sql.length > this.dialect.features.maxSqlLength) decline("the SQL would be too long");
-    if (sql.length > SHORT_SQL_LENGTH && !this.dialect.native && sql.length > allowedLength(expr))
+    const length = expandedLength(sql);
+    if (length > SHORT_SQL_LENGTH && !this.dialect.native && length > allowedLength(expr))
       decline(`${this.dialect.name}'s SQL for it would repeat its operands too many times`);
-    const heavy = sql.length > HEAVY_SQL_LENGTH || hasSubquery(expr);
+    const heavy = length > HEAVY_SQL_LENGTH || hasSubquery(expr);
     if (this.dialect.features.booleans || !isCondition(expr))
       return new Term(sql, expr.type, { heavy, maxLength: maxLengthOf(expr, lookup) });
     return new Term(`CASE WHEN ${sql} THEN 1 WHEN NOT ${sql} THEN 0 END`, expr.type, { heavy, condition: sql });

@@ -1,15 +1,21 @@
 import { at } from "@braid/parser";
-import { type ColumnSet, columnsIn, columnsReadBy, hasSubquery, isVolatile } from "../plan/analysis.js";
+import { type ColumnSet, columnsIn, columnsReadBy, hasSubquery, isVolatile, memoize } from "../plan/analysis.js";
 import type { Column } from "../plan/expr.js";
 import type { Compute, CteScan, Filter, Group, Plan, Scan, Sort, Window } from "../plan/plan.js";
-import { exprsOf } from "../plan/traverse.js";
-import { type Block, blockOf, isOpen } from "./block.js";
+import { exprsOf, inputsOf } from "../plan/traverse.js";
+import { type Block, blockOf, bracket, isOpen } from "./block.js";
 import type { BlockWriter, Source } from "./block-writer.js";
 import { borrowed, decline, Term } from "./term.js";
 import { withTotalsApart } from "./totals.js";
 import type { Lookup } from "./write-expr.js";
 import { writeJoin } from "./write-join.js";
 import { writeSetOperation, writeValues } from "./write-set-operation.js";
+
+const MOST_NESTED_GROUPS = 8;
+
+const groupDepth: (plan: Plan) => number = memoize(
+  (plan) => Math.max(0, ...inputsOf(plan).map(groupDepth)) + (plan.kind === "group" ? 1 : 0),
+);
 
 export function writeNode(plan: Plan, needed: ColumnSet, writer: BlockWriter, outer: Lookup): Block {
   switch (plan.kind) {
@@ -140,6 +146,11 @@ function writeGroup(plan: Group, input: Source, writer: BlockWriter, outer: Look
   const { dialect } = writer;
   const { keys, sets } = plan;
   if (sets && !dialect.features.groupingSets) decline(`${dialect.name} has no grouping sets`);
+  // DuckDB's time to plan doubles with each GROUP BY inside another, but not with each DISTINCT.
+  if (dialect.native && !sets && plan.outputs.length === 0 && groupDepth(plan) > MOST_NESTED_GROUPS) {
+    const rows = { ...input, block: { ...writer.wrap(input), order: [] }, needed: new Set(keys) };
+    return writer.wrap(rows, false, (sql) => `SELECT DISTINCT * FROM ${bracket(sql)}`);
+  }
   const isPlainKey = (key: Column): boolean => {
     const { isColumn, stored } = writer.termOf(input.block, key).facts;
     return isColumn === true && !(sets && stored?.column.value);

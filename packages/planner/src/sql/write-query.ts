@@ -2,7 +2,7 @@ import { at, type Field } from "@braid/parser";
 import { newColumn, predicate } from "../plan/expr.js";
 import { multipliesCtes } from "../plan/growth.js";
 import type { Cte, Query } from "../plan/plan.js";
-import { aliasesFor, bracket, selectSql } from "./block.js";
+import { aliasesFor, bracket, nestsAtLeast, selectSql } from "./block.js";
 import { BlockWriter, NO_OUTER_QUERY } from "./block-writer.js";
 import { checksOf, NO_CHECKS } from "./checks.js";
 import type { Dialect } from "./dialect.js";
@@ -82,6 +82,8 @@ export function writeQuery(
   const parts = { with: ctes.length > 0 ? `WITH ${ctes.join(",\n")}\n` : "", select, names };
   const sql = parts.with + select;
   if (sql.length > dialect.features.maxSqlLength) decline("the SQL would be too long");
+  const { maxNesting } = dialect.features;
+  if (maxNesting && nestsAtLeast(sql, maxNesting)) decline(`${dialect.name} nests no more than ${maxNesting} queries`);
   const columns = query.columns.map(({ name, type }, index) => ({ name, type, origin: at(terms, index).facts.stored }));
   return { sql, parts, columns, mayGiveUp: writer.exprs.mayGiveUp };
 }

@@ -8,10 +8,23 @@ import { borrowed, decline, Term } from "./term.js";
 import type { Lookup } from "./write-expr.js";
 
 const MOST_REMOTE_ROWS = 200;
+/** SQLite takes no more in one chain. */
+const MOST_BRANCHES = 500;
 
 interface Branch {
   readonly block: Block;
   readonly terms: readonly Term[];
+}
+
+/** Only a union has more than two branches, so they can be taken in groups. */
+function compoundSql(selects: readonly string[], operator: string, writer: BlockWriter): string {
+  if (selects.length <= MOST_BRANCHES) return selects.join(`\n${operator}\n`);
+  const groups: string[] = [];
+  for (let start = 0; start < selects.length; start += MOST_BRANCHES) {
+    const group = compoundSql(selects.slice(start, start + MOST_BRANCHES), operator, writer);
+    groups.push(`SELECT * FROM ${bracket(group)} AS ${writer.newAlias()}`);
+  }
+  return compoundSql(groups, operator, writer);
 }
 
 function combine(
@@ -36,7 +49,7 @@ function combine(
     ),
   );
   const block = writer.blockOver(
-    bracket(selects.join(`\n${operator}\n`)),
+    bracket(compoundSql(selects, operator, writer)),
     columns.map((column, index) => [column, { name: at(names, index), terms: at(columnTerms, index) }]),
   );
   const restored = columns.map((column, index) => {
