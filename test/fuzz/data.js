@@ -104,19 +104,40 @@ export const COLUMNS = {
   ts: "timestamp",
   b: "boolean",
 };
+/** More columns, for the random queries alone. */
+export const WIDE_COLUMNS = { w: "widedecimal", u: "unsignedint", r: "float", tm: "time", tz: "instant" };
+export const WIDE_VALUES = {
+  w: ["0.000000", "1.000000", "2.500000", "-0.000001", "0.333333", "1234.560000", "-98765432.123456"],
+  u: [0, 1, 2, 7, 255, 2147483648, 4294967295],
+  r: ["0e0", "1e0", "0.5e0", "-2.5e0", "0.125e0", "16777216e0", "1024.75e0"],
+  tm: ["00:00:00", "00:00:00.000001", "01:30:00", "12:30:45.5", "23:59:59.999999"],
+  tz: [
+    "1970-01-02 00:00:00",
+    "2020-01-31 00:00:00",
+    "2020-02-29 12:30:45.5",
+    "2020-12-31 23:59:59.999999",
+    "2021-03-28 01:30:00",
+  ],
+};
 export const TABLE_SIZES = { many: 48, more: 14, few: 4, none: 0 };
 
-export async function createFuzzTables(world, systems, random) {
+export async function createFuzzTables(world, systems, random, { wide = false } = {}) {
+  const [columns, choices] = wide
+    ? [
+        { ...COLUMNS, ...WIDE_COLUMNS },
+        { ...VALUES, ...WIDE_VALUES },
+      ]
+    : [COLUMNS, VALUES];
   for (const [name, size] of Object.entries(TABLE_SIZES)) {
     const row = (id) => [
       id,
-      ...Object.values(VALUES).map((values) => (random.chance(0.15) ? null : random.pick(values))),
+      ...Object.values(choices).map((values) => (random.chance(0.15) ? null : random.pick(values))),
     ];
     await createTable(
       world,
       systems,
       name,
-      COLUMNS,
+      columns,
       Array.from({ length: size }, (_, id) => row(id)),
       { indexed: name === "many" ? ["k", "t", "c", "dt"] : [] },
     );

@@ -1,7 +1,8 @@
 // Random expressions by type. A scope is a list of { sql, type } for the columns that can be read.
-import { VALUES } from "./data.js";
+import { VALUES, WIDE_VALUES } from "./data.js";
 
-export const TYPES = ["int", "int", "decimal", "double", "text", "text", "date", "timestamp", "boolean"];
+const COMMON_TYPES = ["int", "int", "decimal", "double", "text", "text", "date", "timestamp", "boolean"];
+export const TYPES = [...COMMON_TYPES, ...COMMON_TYPES, "time", "instant"];
 const COMPARISONS = ["=", "=", "<>", "<", "<=", ">", ">="];
 const PATTERNS = ["a%", "A%", "%b", "_", "a_", "%", "%a%", "a\\%", "_ ", "é%", "%É%", "a", "", "*", "[a]", "a!%"];
 const PARTS = ["year", "quarter", "month", "week", "day", "dow", "isodow", "doy", "hour", "minute", "second"];
@@ -25,6 +26,8 @@ export class Expressions {
       text: () => quote(pick(VALUES.t)),
       date: () => `DATE '${pick(VALUES.dt)}'`,
       timestamp: () => `TIMESTAMP '${pick(VALUES.ts)}'`,
+      time: () => `TIME '${pick(WIDE_VALUES.tm)}'`,
+      instant: () => `TIMESTAMPTZ '${pick(WIDE_VALUES.tz)}${pick(["", "+00", "-03:30"])}'`,
       boolean: () => pick(["true", "false"]),
     };
     return makers[type]();
@@ -57,10 +60,11 @@ export class Expressions {
       () => `(${of("int")} ${pick(["+", "-", "*", "%", "//"])} ${of("int")})`,
       () => `(${of("int")} ${pick(["+", "-", "%", "//"])} ${this.constant("int")})`,
       () => `${pick(["abs", "sign", "-"])}(${of("int")})`,
-      () => `CAST(${of(pick(["decimal", "double", "int", "boolean"]))} AS ${pick(["INTEGER", "BIGINT", "SMALLINT"])})`,
+      () =>
+        `CAST(${of(pick(["decimal", "double", "int", "boolean"]))} AS ${pick(["INTEGER", "BIGINT", "SMALLINT", "HUGEINT", "TINYINT", "UBIGINT"])})`,
       () => `${pick(["length", "strlen"])}(${of("text")})`,
       () => `strpos(${of("text")}, ${of("text")})`,
-      () => `date_part('${pick(PARTS)}', ${of(pick(["date", "timestamp"]))})`,
+      () => `date_part('${pick(PARTS)}', ${of(pick(["date", "timestamp", "instant"]))})`,
       () => `(${of("date")} - ${of("date")})`,
       () => `date_diff('${pick(["day", "month", "year"])}', ${of("date")}, ${of(pick(["date", "timestamp"]))})`,
     );
@@ -73,7 +77,7 @@ export class Expressions {
       () => `(${of("decimal")} ${pick(["+", "-", "*", "%"])} ${of(pick(["decimal", "int"]))})`,
       () => `round(${of("decimal")}, ${int(0, 3)})`,
       () => `${pick(["round", "floor", "ceil", "trunc", "abs", "-"])}(${of("decimal")})`,
-      () => `CAST(${of(pick(["int", "decimal"]))} AS DECIMAL(${pick(["12,1", "18,3", "24,4", "10,0"])}))`,
+      () => `CAST(${of(pick(["int", "decimal"]))} AS DECIMAL(${pick(["12,1", "18,3", "24,4", "10,0", "38,10"])}))`,
     );
   }
 
@@ -110,7 +114,7 @@ export class Expressions {
     const { either, pick, int } = this.random;
     return either(
       () => `(${this.of("date", depth)} ${pick(["+", "-"])} ${int(0, 400)})`,
-      () => `CAST(${this.of("timestamp", depth)} AS DATE)`,
+      () => `CAST(${this.of(pick(["timestamp", "timestamp", "instant"]), depth)} AS DATE)`,
     );
   }
 
@@ -124,6 +128,19 @@ export class Expressions {
     );
   }
 
+  time(depth) {
+    return this.random.chance(0.5) ? this.column("time") : `CAST(${this.of("timestamp", depth)} AS TIME)`;
+  }
+
+  instant(depth) {
+    const { either, pick } = this.random;
+    return either(
+      () => `(${this.of("instant", depth)} ${pick(["+", "-"])} INTERVAL ${pick(INTERVALS)})`,
+      () => `date_trunc('${pick(UNITS)}', ${this.of("instant", depth)})`,
+      () => `CAST(${this.column("timestamp")} AS TIMESTAMPTZ)`,
+    );
+  }
+
   boolean(depth) {
     const { either, pick, chance, times } = this.random;
     const type = pick(TYPES);
@@ -131,6 +148,7 @@ export class Expressions {
       int: ["int", "int", "decimal", "double"],
       decimal: ["decimal", "int", "double"],
       date: ["date", "date", "timestamp"],
+      timestamp: ["timestamp", "timestamp", "instant"],
     }[type] ?? [type];
     const of = (each) => this.of(each, depth);
     const not = () => (chance(0.3) ? "NOT " : "");

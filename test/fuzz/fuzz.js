@@ -69,7 +69,7 @@ export async function fuzz(seed, count, tally, spark = undefined) {
   const random = seeded(seed);
   const world = await createWorld();
   try {
-    await createFuzzTables(world, systems, random);
+    await createFuzzTables(world, systems, random, { wide: true });
     const generator = new QueryGenerator(random, systems);
     for (const goal = tally.compared + count; tally.compared < goal; ) {
       const [query, options] = [generator.next(), randomOptions(random)];

@@ -1,8 +1,16 @@
 // Random queries whose answer is fully determined: every LIMIT and every ROWS frame has a total order.
-import { COLUMNS } from "./data.js";
+import { COLUMNS, WIDE_COLUMNS } from "./data.js";
 import { Expressions, TYPES } from "./expressions.js";
+import { twinOf } from "./twins.js";
 
-const TYPE_OF_KIND = { smallint: "int", bigint: "int", char: "text" };
+const TYPE_OF_KIND = {
+  smallint: "int",
+  bigint: "int",
+  char: "text",
+  widedecimal: "decimal",
+  unsignedint: "int",
+  float: "double",
+};
 const TABLES = ["many", "many", "many", "more", "more", "more", "few", "few", "none"];
 const JOINS = ["JOIN", "JOIN", "JOIN", "JOIN", "LEFT JOIN", "LEFT JOIN", "RIGHT JOIN", "FULL JOIN"];
 const FRAMES = [
@@ -10,6 +18,11 @@ const FRAMES = [
   "1 PRECEDING AND 1 FOLLOWING",
   "2 PRECEDING AND 1 PRECEDING",
   "CURRENT ROW AND UNBOUNDED FOLLOWING",
+];
+/** How a session view is made, and the names that DuckDB then knows it by. */
+const VIEWS = [
+  { head: "VIEW kept", names: ["kept", "main.kept", "memory.kept", "memory.main.kept", "query_table('kept')"] },
+  { head: "TEMP VIEW brief", names: ["main.brief", "temp.brief", "temp.main.brief", "query('FROM brief')"] },
 ];
 
 export class QueryGenerator {
@@ -22,11 +35,21 @@ export class QueryGenerator {
     const { pick, chance, times } = this.random;
     this.placement = chance(0.4) ? [pick(this.systems)] : times(2, 3, () => pick(this.systems));
     this.aliases = 0;
-    this.ctes = [];
-    const shared = chance(0.12) ? this.query(1) : undefined;
-    if (shared) this.ctes.push(shared);
+    this.named = [];
+    let start = "";
+    const define = (names, spell) => {
+      const { sql, types } = this.query(1);
+      this.named.push({ names, types });
+      start += spell(sql);
+    };
+    const view = chance(0.1) ? pick(VIEWS) : undefined;
+    if (view) define(view.names, (sql) => `CREATE OR REPLACE ${view.head} AS ${sql}; `);
+    // A CTE hides the view's bare name, but not the one with a schema.
+    const cte = view?.head.startsWith("TEMP") && chance(0.5) ? "brief" : "shared";
+    if (cte === "brief") this.named[0].names = view.names.filter((name) => name.includes("."));
+    if (cte === "brief" || chance(0.12)) define([cte], (sql) => `WITH ${cte} AS (${sql}) `);
     const { sql, ordered } = this.query(2);
-    return { sql: shared ? `WITH shared AS (${shared.sql}) ${sql}` : sql, ordered };
+    return { sql: start + sql, ordered };
   }
 
   expressions(scope, depth) {
@@ -41,20 +64,40 @@ export class QueryGenerator {
     return this.random.pick(["", "", " DESC", " NULLS FIRST", " DESC NULLS FIRST"]);
   }
 
-  source(depth) {
+  /** `outer` is the scope of the query around this one, which a derived table may read. */
+  source(depth, outer) {
     const { pick, chance } = this.random;
     const alias = `r${++this.aliases}`;
     const scopeOf = (types) => types.map((type, index) => ({ sql: `${alias}.x${index}`, type }));
-    if (this.ctes.length > 0 && chance(0.6)) return { sql: `shared ${alias}`, scope: scopeOf(this.ctes[0].types) };
-    if (depth > 0 && chance(0.22)) {
-      const { sql, types } = this.query(depth - 1);
+    if (this.named.length > 0 && chance(0.6)) {
+      const { names, types } = pick(this.named);
+      return { sql: `${pick(names)} ${alias}`, scope: scopeOf(types) };
+    }
+    if ((outer || depth > 0) && chance(0.22)) {
+      const { sql, types } = outer ? this.correlated(outer) : this.query(depth - 1);
       return { sql: `(${sql}) ${alias}`, scope: scopeOf(types) };
     }
-    const scope = Object.entries(COLUMNS).map(([name, kind]) => ({
+    const scope = Object.entries({ ...COLUMNS, ...WIDE_COLUMNS }).map(([name, kind]) => ({
       sql: `${alias}.${name}`,
       type: TYPE_OF_KIND[kind] ?? kind,
     }));
     return { sql: `{${pick(this.placement)}}.${pick(TABLES)} ${alias}`, scope };
+  }
+
+  /** A derived table that selects, or filters by, the columns of the query around it. */
+  correlated(outer) {
+    const { pick, chance, times } = this.random;
+    const from = chance(0.85) ? this.source(0) : undefined;
+    const types = times(1, 3, () => pick(["int", ...TYPES]));
+    const items = types.map((type, index) => {
+      const scope = from && chance(0.7) ? from.scope : outer;
+      return `${this.expressions(scope, 0).of(type, pick([0, 0, 1]))} AS x${index}`;
+    });
+    const condition = from ? this.link(outer, from.scope) : this.expressions(outer, 0).boolean(0);
+    return {
+      sql: `SELECT ${chance(0.15) ? "DISTINCT " : ""}${items.join(", ")}${from ? ` FROM ${from.sql}` : ""}${chance(0.8) ? ` WHERE ${condition}` : ""}`,
+      types,
+    };
   }
 
   /** An equality between two scopes, usually of columns that have values in common. */
@@ -68,11 +111,11 @@ export class QueryGenerator {
       : this.expressions([...left, ...right], 0).boolean(0);
   }
 
-  from(depth, mostJoins) {
+  from(depth, mostJoins, outer) {
     const { pick, chance, int } = this.random;
-    let { sql, scope } = this.source(depth);
+    let { sql, scope } = this.source(depth, outer);
     for (let joins = int(0, mostJoins); joins > 0; joins--) {
-      const right = this.source(depth);
+      const right = this.source(depth, outer);
       const extra = chance(0.3)
         ? ` ${pick(["AND", "AND", "AND", "OR"])} ${this.expressions([...scope, ...right.scope], 0).boolean(1)}`
         : "";
@@ -82,9 +125,23 @@ export class QueryGenerator {
     return { sql, scope };
   }
 
+  subqueryWithNoFrom(type, outer) {
+    const { pick, chance, either } = this.random;
+    const around = this.expressions(outer, 0);
+    const where = chance(0.85) ? ` WHERE ${around.boolean(0)}` : "";
+    const value = (each) => (chance(0.5) ? around.of(each, 1) : this.aggregate(each, this.expressions([], 0), 0));
+    if (type !== "condition") return `(SELECT ${value(type)}${where})`;
+    const compared = pick(TYPES);
+    return either(
+      () => `${pick(["", "NOT "])}EXISTS (SELECT ${value(compared)}${where})`,
+      () => `(${around.column(compared)} ${pick(["IN", "NOT IN", "=", "<"])} (SELECT ${value(compared)}${where}))`,
+    );
+  }
+
   subquery(type, outer, depth) {
     const { pick, chance, either } = this.random;
-    const { sql, scope } = this.from(0, chance(0.2) ? 1 : 0);
+    if (chance(0.15)) return this.subqueryWithNoFrom(type, outer);
+    const { sql, scope } = this.from(0, chance(0.4) ? 1 : 0, outer);
     const inner = this.expressions(scope, depth);
     const conditions = [
       chance(0.7) && this.link(outer, scope),
@@ -184,9 +241,15 @@ export class QueryGenerator {
         tail += ` HAVING ${this.aggregate("int", plain, 0)} ${pick([">", "<=", "<>"])} ${plain.constant("int")}`;
     } else {
       const windowed = chance(0.2);
-      items = types.map((type) =>
-        windowed && chance(0.5) ? this.window(type, scope) : nested.of(type, pick([0, 0, 1, 2])),
-      );
+      items = types.map((type) => {
+        if (windowed && chance(0.5)) return this.window(type, scope);
+        return depth > 0 && chance(0.1) ? this.subquery(type, scope, 0) : nested.of(type, pick([0, 0, 1, 2]));
+      });
+    }
+    for (const [index, item] of wanted ? [] : [...items.entries()]) {
+      if (!chance(item.includes(" OVER ") ? 0.7 : 0.2)) continue;
+      items.push(twinOf(item, this.random));
+      types.push(types[index]);
     }
     return {
       sql: `SELECT ${chance(0.12) ? "DISTINCT " : ""}${items.map((item, index) => `${item} AS x${index}`).join(", ")} FROM ${from}${tail}`,
@@ -200,7 +263,8 @@ export class QueryGenerator {
     if (chance(0.15))
       sql = `(${sql}) ${pick(["UNION ALL", "UNION ALL", "UNION ALL", "UNION", "INTERSECT", "EXCEPT", "EXCEPT ALL", "INTERSECT ALL"])} (${this.select(depth - 1, types).sql})`;
     if (!chance(0.3)) return { sql, types, ordered: false };
-    sql += ` ORDER BY ${types.map((_, index) => `${index + 1}${this.direction()}`).join(", ")}`;
+    const first = int(0, types.length - 1);
+    sql += ` ORDER BY ${types.map((_, index) => `${((first + index) % types.length) + 1}${this.direction()}`).join(", ")}`;
     return {
       sql: chance(0.7) ? `${sql} LIMIT ${int(0, 9)}${chance(0.3) ? ` OFFSET ${int(1, 3)}` : ""}` : sql,
       types,

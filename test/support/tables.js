@@ -24,12 +24,17 @@ const KINDS = {
     td: ["CHAR(8) CHARACTER SET LATIN"],
   },
   date: { duck: "DATE" },
+  widedecimal: { duck: "DECIMAL(30,6)" },
+  unsignedint: { duck: "UINTEGER", pg: ["bigint", "BIGINT"], my: ["int unsigned"], lite: ["INTEGER", "BIGINT"] },
+  float: { duck: "FLOAT", pg: ["real"], lite: ["REAL", "DOUBLE"] },
+  time: { duck: "TIME", my: ["time(6)"] },
+  instant: { duck: "TIMESTAMPTZ", my: ["timestamp(6) NULL"] },
   timestamp: { duck: "TIMESTAMP", my: ["datetime(6)"] },
 };
 
 function constant(value, kind) {
   if (value === null) return "NULL";
-  if (/int|decimal|double|boolean/.test(kind)) return String(value);
+  if (/int$|decimal|double|float|boolean/.test(kind)) return String(value);
   return `'${String(value).replaceAll("'", "''")}'`;
 }
 
