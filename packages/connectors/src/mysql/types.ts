@@ -182,5 +182,3 @@ export function storedColumn(column: CatalogColumn, server: Server, asText: bool
   const mapping = asText ? textMapping({ ...column, dataType: "" }, server) : mappingOf(column, server);
   return { name, nullable, collation, nativeType: asText ? "" : dataType, catalog: column, ...mapping };
 }
-
-export { targetColumn } from "./target.js";

@@ -5,12 +5,10 @@ import { from as copyFrom } from "pg-copy-streams";
 import type { LoadedColumn, Rows } from "../connector.js";
 import type { Connection, TextRow } from "../sql/driver.js";
 import { COPY_SIGNATURE, COPY_TRAILER, rowEncoder } from "./encoders.js";
-import { aboutColumn, prove } from "./proof.js";
+import { aboutColumn, prove, tryInput } from "./proof.js";
 import { needsProof } from "./target.js";
 import { constantsOf, countConstants, MONEY_POINT_SQL, textRows, valuesSql } from "./text-rows.js";
 import { BINARY_TYPES, catalogOf } from "./types.js";
-
-export { targetColumn } from "./target.js";
 
 const STATEMENT_BYTES = 1 << 20;
 /** A proof cannot run during a COPY, so such rows go in several. */
@@ -108,14 +106,16 @@ export async function* inlineRows(
   columns: readonly LoadedColumn[],
   rows: Rows,
 ): AsyncGenerator<string> {
-  const [[moneyPoint] = []] = await connection.query(`SELECT ${MONEY_POINT_SQL}`);
+  const query = (sql: string): Promise<TextRow[]> => connection.query(sql);
+  const [[moneyPoint] = []] = await query(`SELECT ${MONEY_POINT_SQL}`);
   const typed = columns.map(
     ({ name, stored }, index) =>
       `CAST(column${index + 1} AS ${catalogOf(stored).declared}) AS ${quoteIdentifier(name)}`,
   );
   for await (const lines of textRows(columns, rows, moneyPoint ?? ".", STATEMENT_BYTES)) {
     const constants = constantsOf(lines);
-    await prove((sql) => connection.query(sql), columns, constants);
+    await prove(query, columns, constants);
+    await tryInput(query, columns, constants);
     yield `SELECT ${typed.join(", ")} FROM (${valuesSql(constants)}) AS given`;
   }
 }

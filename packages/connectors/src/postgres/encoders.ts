@@ -12,6 +12,7 @@ export const COPY_TRAILER = Buffer.from([0xff, 0xff]);
 /** The most bytes that a cell takes beyond its text: a length, and a numeric or an array's header. */
 const MOST_CELL_BYTES = 40;
 const SHORT_COPY = 64;
+const EARLIEST_MICROS = EPOCH_MICROS - INFINITE_MICROS;
 
 export interface EncodedColumn {
   readonly type: SqlType;
@@ -85,6 +86,11 @@ function swap64(target: DataView, position: number, source: DataView, start: num
   return position + 8;
 }
 
+/** The earliest moments would wrap round into the far future. The server refuses them as they are. */
+function sinceEpoch(micros: bigint): bigint {
+  return micros < EARLIEST_MICROS ? micros : micros - EPOCH_MICROS;
+}
+
 function cellEncoder(vector: Vector, { type, base }: EncodedColumn): CellEncoder {
   const source = viewOf(vector.values);
   switch (type.id) {
@@ -127,7 +133,7 @@ function cellEncoder(vector: Vector, { type, base }: EncodedColumn): CellEncoder
         const micros = source.getBigInt64(row * 8, true);
         target.setBigInt64(
           position,
-          micros === INFINITE_MICROS ? micros : micros === -INFINITE_MICROS ? micros - 1n : micros - EPOCH_MICROS,
+          micros === INFINITE_MICROS ? micros : micros === -INFINITE_MICROS ? micros - 1n : sinceEpoch(micros),
         );
         return position + 8;
       };

@@ -44,22 +44,32 @@ export function aboutColumn(error: unknown, column: LoadedColumn | undefined): u
   return error;
 }
 
-/** `rows` hold constants. It needs no right but to name the type. */
-export async function prove(
-  query: (sql: string) => Promise<TextRow[]>,
-  columns: readonly LoadedColumn[],
-  rows: readonly (readonly string[])[],
-): Promise<void> {
+type Query = (sql: string) => Promise<TextRow[]>;
+type Constants = readonly (readonly string[])[];
+
+/** Each distinct text of a column that the server prints differently, with what it prints. */
+function respellings(query: Query, column: LoadedColumn, rows: Constants, index: number): Promise<TextRow[]> {
+  const constants = [...new Set(rows.map((row) => row[index]))];
+  return query(
+    `SELECT given, printed FROM unnest(CAST(ARRAY[${constants.join(",")}] AS text[])) AS given,
+      format('%s', CAST(given AS ${catalogOf(column.stored).declared})) AS printed WHERE printed <> given`,
+  ).catch((error: unknown) => {
+    throw aboutColumn(error, column);
+  });
+}
+
+/** Names the column of a text that the server cannot read, for statements whose own errors would not. */
+export async function tryInput(query: Query, columns: readonly LoadedColumn[], rows: Constants): Promise<void> {
+  for (const [index, column] of columns.entries())
+    if (column.checkedLocally && !needsProof(column.stored)) await respellings(query, column, rows, index);
+}
+
+/** It needs no right but to name the type. */
+export async function prove(query: Query, columns: readonly LoadedColumn[], rows: Constants): Promise<void> {
   for (const [index, column] of columns.entries()) {
     if (!needsProof(column.stored)) continue;
     const { declared } = catalogOf(column.stored);
-    const constants = [...new Set(rows.map((row) => row[index]))];
-    const respelled = await query(
-      `SELECT given, printed FROM unnest(CAST(ARRAY[${constants.join(",")}] AS text[])) AS given,
-        format('%s', CAST(given AS ${declared})) AS printed WHERE printed <> given`,
-    ).catch((error: unknown) => {
-      throw aboutColumn(error, column);
-    });
+    const respelled = await respellings(query, column, rows, index);
     const changed = respelled.find(([given, printed]) => contentOf(given ?? "") !== contentOf(printed ?? ""));
     if (!changed) continue;
     const [given, printed] = changed.map((text) => text?.slice(0, LONGEST_SHOWN_VALUE));

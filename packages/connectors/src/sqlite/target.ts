@@ -1,4 +1,4 @@
-import { holdsEveryValue, isFloat, isInteger, type SqlType, TYPES } from "@braid/parser";
+import { holdsEveryValue, isFloat, isInteger, isNested, type SqlType, scaleOf, TYPES } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
 import { spells } from "../columns/text-checks.js";
 import type { TargetColumn } from "../connector.js";
@@ -11,6 +11,8 @@ type Rule = Pick<TargetColumn, "rejects" | "checkedLocally">;
 
 /** Any text that SQLite takes for a number. */
 const NUMERIC_TEXT = String.raw`[\v\s]*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?[\v\s]*(\x00(?s:.*))?`;
+/** A fraction as SQLite prints it, which is with an exponent below 0.0001. */
+const PRINTED_REAL = String.raw`-?([1-9]\d*\.\d*|0\.0{0,3}([1-9]\d*)?)[1-9]`;
 
 function affinityOf({ declared, keepsAnything }: CatalogColumn): "numeric" | "text" | "none" | "real" {
   if (/INT/i.test(declared)) return "numeric";
@@ -19,10 +21,11 @@ function affinityOf({ declared, keepsAnything }: CatalogColumn): "numeric" | "te
   return /REAL|FLOA|DOUB/i.test(declared) ? "real" : "numeric";
 }
 
-/** A column with no type keeps what SQLite has a storage class for, and the rest as text. */
-function storageType(offered: SqlType): SqlType {
-  if (isFloat(offered)) return TYPES.DOUBLE;
+/** A column with no type of Braid's keeps what SQLite has a storage class for, and the rest as text. */
+function storageType(offered: SqlType, column: CatalogColumn): SqlType {
+  if (isFloat(offered) || (scaleOf(offered) > 0 && affinityOf(column) === "numeric")) return TYPES.DOUBLE;
   if (isInteger(offered) && holdsEveryValue(TYPES.BIGINT, offered)) return TYPES.BIGINT;
+  if (isNested(offered) && /^JSON/i.test(column.declared)) return TYPES.JSON;
   return offered.id === "BLOB" ? offered : TYPES.VARCHAR;
 }
 
@@ -33,7 +36,8 @@ function textRule(column: CatalogColumn): Rule {
   const rejects = (value: string): string => {
     const text = `CAST(${value} AS VARCHAR)`;
     const integer = affinity === "real" ? "NULL" : `CAST(TRY_CAST(${text} AS BIGINT) AS VARCHAR)`;
-    return `${spells(text, NUMERIC_TEXT)} AND ${text} IS DISTINCT FROM ${integer}`;
+    const isReal = `length(${text}) <= ${DECIMAL_DIGITS} AND regexp_full_match(${text}, '${PRINTED_REAL}')`;
+    return `${spells(text, NUMERIC_TEXT)} AND ${text} IS DISTINCT FROM ${integer} AND NOT (${isReal})`;
   };
   return { rejects, checkedLocally: true };
 }
@@ -71,8 +75,8 @@ function ruleOf(type: SqlType, column: CatalogColumn): Rule {
 
 export function targetColumn(stored: StoredColumn, offered: SqlType): TargetColumn {
   const column = catalogOf(stored);
-  const isUntyped = stored.nativeType === "untyped";
-  const held = isUntyped ? storageType(offered) : stored.type;
+  const isUntyped = stored.nativeType === "untyped" || stored.nativeType === "numeric";
+  const held = isUntyped ? storageType(offered, column) : stored.type;
   const rule = ruleOf(held, column);
   return {
     name: stored.name,

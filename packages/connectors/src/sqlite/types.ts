@@ -192,5 +192,3 @@ export function storedValue(
   if (type.id === "TIMESTAMPTZ") return { ...text, sql: `CAST(timezone('UTC', ${value}) AS VARCHAR) || '+00:00'` };
   return type.id === "DOUBLE" || type.id === "BLOB" ? { sql: value, type } : text;
 }
-
-export { targetColumn } from "./target.js";

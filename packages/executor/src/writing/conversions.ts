@@ -1,4 +1,4 @@
-import { exceedsJsonNumbers, holdsPattern, repeatsJsonKey } from "@braid/connectors";
+import { exceedsJsonNumbers, holdsPattern, repeatsJsonKey, spellsDouble } from "@braid/connectors";
 import {
   type Field,
   holdsEveryValue,
@@ -18,6 +18,9 @@ import { type Conversion, fromText, tryCast } from "./from-text.js";
 /** How a value of one DuckDB type becomes one of another, and how to tell that it is still the same value. */
 
 type Typed<Id extends SqlType["id"]> = Extract<SqlType, { readonly id: Id }>;
+
+/** A double holds every decimal of this many digits. */
+const DOUBLE_DIGITS = 15;
 
 function allOf(...conditions: readonly (string | undefined)[]): string | undefined {
   const given = conditions.filter((condition) => condition !== undefined);
@@ -39,11 +42,24 @@ function viaText(sql: string, type: SqlType): string {
 
 /** Any pair that has no rule of its own is proved by converting back. */
 function thereAndBack(value: string, from: SqlType, to: SqlType): Conversion {
-  // A double and a decimal meet through their text, so that 0.1 is 0.1 either way.
-  const mixesKinds = (isFloat(from) && to.id === "DECIMAL") || (from.id === "DECIMAL" && isFloat(to));
-  const sql = mixesKinds ? viaText(value, to) : tryCast(value, to);
+  const sql = tryCast(value, to);
   const returns = `${tryCast(sql, from)} = ${value}`;
   return { sql, keeps: isFloat(from) || isFloat(to) ? `(${returns} OR ${viaText(sql, from)} = ${value})` : returns };
+}
+
+/** A float and a decimal meet through their text, so that 0.1 is 0.1 either way. DuckDB's direct casts are exact only for short decimals. */
+function floatToDecimal(value: string, from: SqlType, to: Typed<"DECIMAL">): Conversion {
+  const sql = viaText(value, to);
+  return {
+    sql,
+    keeps: `${(to.precision <= DOUBLE_DIGITS && from.id === "DOUBLE" ? tryCast : viaText)(sql, from)} = ${value}`,
+  };
+}
+
+function decimalToDouble(value: string, from: Typed<"DECIMAL">): Conversion {
+  if (from.precision <= DOUBLE_DIGITS) return { sql: tryCast(value, TYPES.DOUBLE) };
+  const sql = viaText(value, TYPES.DOUBLE);
+  return { sql, keeps: `(${viaText(sql, from)} = ${value} OR ${spellsDouble(`CAST(${value} AS VARCHAR)`)})` };
 }
 
 /** The parts of a nested value may be NULL. */
@@ -138,6 +154,8 @@ export function conversion(value: string, from: SqlType, to: SqlType, depth = 0)
   if (to.id === "FLOAT" && (isText || isExactNumber(from)))
     return then(conversion(value, from, TYPES.DOUBLE, depth), (double) => thereAndBack(double, TYPES.DOUBLE, to));
   if (isText) return fromText(value, to);
+  if (isFloat(from) && to.id === "DECIMAL") return floatToDecimal(value, from, to);
+  if (from.id === "DECIMAL" && to.id === "DOUBLE") return decimalToDouble(value, from);
   if (from.id === "LIST" && to.id === "LIST") return ofList(value, from, to, depth);
   if (from.id === "MAP" && to.id === "MAP") return ofMap(value, from, to, depth);
   if (from.id === "STRUCT" && to.id === "STRUCT") return ofStruct(value, from, to, depth);

@@ -7,11 +7,17 @@ import type { RowSource } from "../query/source.js";
 import { textRows } from "../query/text-rows.js";
 import type { StatementRun } from "../statement-run.js";
 
+const LONE_SURROGATE = /\p{Surrogate}/u;
+
 function invalid(message: string): BraidError {
   return new BraidError("INVALID_PARAMETER", message);
 }
 
 function typeOf(value: unknown, column: string): SqlType {
+  if (typeof value === "string" && LONE_SURROGATE.test(value))
+    throw invalid(`Column ${column} holds a string with half of a surrogate pair, which no system can store.`);
+  if (typeof value === "bigint" && BigInt.asIntN(128, value) !== value)
+    throw invalid(`Column ${column} holds a bigint of more than 128 bits. Give it as text.`);
   if (typeof value === "string") return TYPES.VARCHAR;
   if (typeof value === "boolean") return TYPES.BOOLEAN;
   if (typeof value === "number") return Number.isSafeInteger(value) ? TYPES.BIGINT : TYPES.DOUBLE;
