@@ -1,22 +1,38 @@
-import { at, type Field } from "@braid/parser";
+import { at, BraidError, type Field } from "@braid/parser";
 import { plainColumn, type StoredColumn } from "@braid/planner";
-import type { TableName } from "../connector.js";
-import type { CatalogTable, Connection, DescribedQuery } from "../sql/driver.js";
-import { qualifiedName } from "../sql/sql-system.js";
+import type { CatalogRequest, TableName } from "../connector.js";
+import type { CatalogTable, Connection, DescribedQuery, TextRow } from "../sql/driver.js";
+import { qualifiedName } from "../sql/standard-sql.js";
 import type { SparkConnection } from "./connection.js";
-import { SparkError } from "./errors.js";
+import { unlessMissing } from "./errors.js";
+import { type Facts, folderOwner, namedOwner, skipsLines } from "./formats.js";
 import { quote } from "./types.js";
 
 const GUESSED_CELL_BYTES = 4;
 const REDACTED = /^\*+\(redacted\)$/;
+/** What tells a table from a copy of its definition. */
+const OWN_FACTS =
+  /^(Table|Table Properties|Type|Location|Statistics|Created Time|Created By|Last Access|Owner|Comment)$/;
 
 export interface HiveTable extends CatalogTable {
-  /** An overwrite of it would replace only the partitions that get new rows. */
-  readonly keepsOtherPartitions: boolean;
+  readonly sql: string;
+  /** What DESCRIBE EXTENDED says, such as `Provider` and `Location`. */
+  readonly facts: Facts;
+  readonly location: string;
+  readonly isManaged: boolean;
+  readonly partitionedBy: readonly string[];
+  /** SQL, by column. */
+  readonly defaults: ReadonlyMap<string, string>;
+  /** The same for two tables whose files are laid out alike. */
+  readonly layout: string;
 }
 
 export function tablesSql(database: string): string {
   return `SHOW TABLES IN ${quote(database)}`;
+}
+
+export function inLowerCase({ database, table }: TableName): TableName {
+  return { database: database.toLowerCase(), table: table.toLowerCase() };
 }
 
 function storedColumn({ name, type }: Field, nativeType: string): StoredColumn {
@@ -27,33 +43,63 @@ function storedColumn({ name, type }: Field, nativeType: string): StoredColumn {
   return { ...column, maxLength: kind ? Number(length) : undefined };
 }
 
-async function unlessMissing<T>(attempt: Promise<T>): Promise<T | undefined> {
-  try {
-    return await attempt;
-  } catch (error) {
-    if (error instanceof SparkError && /^\[(TABLE_OR_VIEW|SCHEMA)_NOT_FOUND/.test(error.message)) return undefined;
-    throw error;
-  }
+/** The rows of a description from a heading to the next blank. */
+function section(rows: readonly TextRow[], heading: string): readonly TextRow[] {
+  const start = rows.findIndex(([key]) => key === heading);
+  const end = rows.findIndex(([key], index) => index > start && !key);
+  return start < 0 ? [] : rows.slice(start + 1, end < 0 ? undefined : end);
 }
 
-export async function describe(connection: Connection, wanted: TableName): Promise<HiveTable | undefined> {
-  const name = { database: wanted.database.toLowerCase(), table: wanted.table.toLowerCase() };
-  const table = qualifiedName(name, connection.dialect);
-  const rows = await unlessMissing(connection.query(`DESCRIBE TABLE EXTENDED ${table}`));
+function foreign(label: string, owner: string): BraidError {
+  const message = `${label} is ${owner} table, which the cluster would treat as plain files. Braid does not read or write it.`;
+  return new BraidError("UNSUPPORTED", message, { dataset: label });
+}
+
+/** Describes a table, and refuses one that the metastore says another format owns. */
+export async function inspect(
+  connection: SparkConnection,
+  name: TableName,
+  label: string,
+): Promise<HiveTable | undefined> {
+  const sql = qualifiedName(name, connection.dialect);
+  const rows = await unlessMissing(connection.query(`DESCRIBE TABLE EXTENDED ${sql}`));
   if (!rows) return undefined;
-  await connection.execute(`REFRESH TABLE ${table}`);
-  const fields = await (connection as SparkConnection).fieldsOf(`SELECT * FROM ${table}`);
-  const fact = (key: string): string | undefined =>
-    rows.slice(fields.length).findLast(([each]) => each === key)?.[1] ?? undefined;
-  const [, bytes, count] = /(\d+) bytes(?:, (\d+) rows)?/.exec(fact("Statistics") ?? "") ?? [];
+  const details = section(rows, "# Detailed Table Information");
+  const facts: Facts = Object.fromEntries(details.map(([key, value]) => [key, value]));
+  const owner = namedOwner(facts);
+  if (owner) throw foreign(label, owner);
+  await connection.execute(`REFRESH TABLE ${sql}`);
+  const fields = await connection.fieldsOf(`SELECT * FROM ${sql}`);
+  const [, bytes, count] = /(\d+) bytes(?:, (\d+) rows)?/.exec(facts.Statistics ?? "") ?? [];
   return {
     name,
+    sql,
+    facts,
     columns: fields.map((field, index) => storedColumn(field, at(rows, index)[1] ?? "")),
-    rows: count ? Number(count) : bytes ? Number(bytes) / (GUESSED_CELL_BYTES * fields.length) : undefined,
+    rows: Number(count) || (bytes ? Number(bytes) / (GUESSED_CELL_BYTES * fields.length) : undefined),
     primaryKey: [],
     isCostlyToSample: true,
-    keepsOtherPartitions: fact("Provider") === "hive" && fact("# Partition Information") !== undefined,
+    notices: skipsLines(facts) ? [`Hive skips header or footer lines of ${label}, but Spark reads them as rows.`] : [],
+    location: facts.Location ?? "",
+    isManaged: facts.Type === "MANAGED",
+    partitionedBy: section(rows, "# col_name").map(([column]) => column ?? ""),
+    defaults: new Map(
+      section(rows, "# Column Default Values").map(([column, , value]) => [column ?? "", value ?? "NULL"]),
+    ),
+    layout: JSON.stringify(rows.filter((row) => !details.includes(row) || !OWN_FACTS.test(row[0] ?? ""))),
   };
+}
+
+export async function describe(
+  connection: Connection,
+  name: TableName,
+  { label }: CatalogRequest,
+): Promise<HiveTable | undefined> {
+  const session = connection as SparkConnection;
+  const found = await inspect(session, inLowerCase(name), label);
+  const owner = found && !found.isManaged && (await folderOwner(session, found.facts));
+  if (owner) throw foreign(label, owner);
+  return found;
 }
 
 export async function describeQuery(connection: Connection, sql: string): Promise<DescribedQuery> {

@@ -6,8 +6,7 @@ import { type Batch, byteLengthOf, carrierOf } from "../columns/batch.js";
 import { rowsOf } from "../columns/values.js";
 import type { Connection, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
 import { cellText } from "../sql/worker-replies.js";
-import type { SparkAddress } from "./address.js";
-import { SparkClient } from "./client.js";
+import type { SparkClient } from "./client.js";
 import { hiveDialect } from "./dialect.js";
 import { SparkError } from "./errors.js";
 import type { Command, Plan, Relation, Response, StringMap } from "./protocol.js";
@@ -26,7 +25,20 @@ const SETTINGS: StringMap = {
   "spark.sql.legacy.statisticalAggregate": "false",
   "spark.sql.sources.partitionOverwriteMode": "static",
   "hive.exec.dynamic.partition.mode": "nonstrict",
+  "spark.sql.files.ignoreCorruptFiles": "false",
+  "spark.sql.files.ignoreMissingFiles": "false",
+  "spark.sql.parquet.outputTimestampType": "INT96",
+  "spark.sql.parquet.datetimeRebaseModeInWrite": "CORRECTED",
+  "spark.sql.parquet.int96RebaseModeInWrite": "CORRECTED",
+  "spark.sql.legacy.allowHashOnMapType": "true",
+  "spark.sql.scripting.enabled": "true",
+  // Under the second algorithm, each task's files join the table as soon as that task ends.
+  "mapreduce.fileoutputcommitter.algorithm.version": "1",
 };
+
+/** Spark logs each request as text, less what this setting matches. A JDBC option of any name may hold a secret. */
+const REDACTION = "spark.sql.redaction.string.regex";
+const OPTION_VALUES = String.raw`(?<=\n {1,99}value: )".*`;
 
 /** The server takes a message of 128 MB at most. */
 export const MOST_UPLOADED_BYTES = 64 << 20;
@@ -49,19 +61,17 @@ export class SparkConnection implements Connection {
   private readonly views = new Set<string>();
 
   private constructor(
-    private readonly client: SparkClient,
-    private readonly settings: StringMap,
+    readonly client: SparkClient,
+    private settings: StringMap,
   ) {}
 
-  static async open(
-    address: SparkAddress,
-    sessionInit: string | undefined,
-    isNative: boolean,
-  ): Promise<SparkConnection> {
-    const opened = new SparkConnection(new SparkClient(address), isNative ? {} : SETTINGS);
+  static async open(client: SparkClient, sessionInit: string | undefined, isNative: boolean): Promise<SparkConnection> {
+    const opened = new SparkConnection(client, {});
     try {
+      const own = (await client.logOn([REDACTION]))[REDACTION];
+      if (!isNative) opened.settings = { ...SETTINGS, [REDACTION]: own ? `${OPTION_VALUES}|${own}` : OPTION_VALUES };
       await opened.setIdle(false);
-      if (sessionInit) await opened.execute(sessionInit);
+      if (sessionInit) await opened.execute(sessionInit).then(() => opened.setIdle(false));
       return opened;
     } catch (error) {
       await opened.close();
@@ -135,9 +145,9 @@ export class SparkConnection implements Connection {
     await this.createView(name, { localRelation: { data: tableToIPC(table, "stream") } });
   }
 
-  /** Runs a statement that goes on to its end even if Braid dies. */
-  commit(sql: string): Promise<void> {
-    return this.client.executeDetached({ root: sqlRelation(sql) });
+  /** Sends statements as one request, which the cluster goes on with if Braid dies or closes the connection. */
+  async script(statements: readonly string[]): Promise<void> {
+    for await (const _ of this.responses({ root: sqlRelation(`BEGIN\n${statements.join(";\n")};\nEND`) }, true));
   }
 
   /** Hive's writes take the place of the steps that a transaction is made of. */
@@ -148,12 +158,13 @@ export class SparkConnection implements Connection {
   readonly end = this.begin;
   readonly load = this.begin;
 
-  /** A server that has restarted makes a new session without a word, so the settings are sent on every use. */
+  /** The settings are sent on every use, which also shows whether the cluster still has the session. */
   async setIdle(idle: boolean): Promise<void> {
     this.onTasks = undefined;
     if (!idle) return this.client.configure(this.settings).catch((error: unknown) => this.fail(error));
     for (const view of this.views) await this.execute(`DROP VIEW IF EXISTS ${view}`);
     this.views.clear();
+    this.client.rest();
   }
 
   async close(): Promise<void> {
@@ -167,9 +178,9 @@ export class SparkConnection implements Connection {
     throw error;
   }
 
-  private async *responses(plan: Plan): AsyncGenerator<Response> {
+  private async *responses(plan: Plan, outlivesClient = false): AsyncGenerator<Response> {
     try {
-      for await (const response of this.client.execute(plan)) {
+      for await (const response of this.client.execute(plan, outlivesClient)) {
         const stages = response.progress?.stages ?? [];
         const sum = (key: "tasks" | "completedTasks"): number =>
           stages.reduce((total, stage) => total + (stage[key] ?? 0), 0);

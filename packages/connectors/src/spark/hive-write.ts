@@ -1,36 +1,18 @@
-import { at, BraidError, messageOf } from "@braid/parser";
-import { plainColumn } from "@braid/planner";
+import { at, BraidError, sameName } from "@braid/parser";
 import { type Batch, byteLengthOf } from "../columns/batch.js";
 import type { LoadedColumn, SourceTable, WriteRequest } from "../connector.js";
+import { isUnchanged } from "../sql/fingerprint.js";
 import { Merge } from "../sql/merge.js";
-import { qualifiedName, type SqlSystem } from "../sql/sql-system.js";
-import { DRAFT_PREFIX, uniqueName } from "../sql/standard-sql.js";
-import { findDatabase } from "../sql/write-table.js";
-import { type HiveTable, tablesSql } from "./catalog.js";
+import type { SqlSystem } from "../sql/sql-system.js";
+import { countRows } from "../sql/standard-sql.js";
+import type { HiveTable } from "./catalog.js";
 import { MOST_UPLOADED_BYTES, type SparkConnection } from "./connection.js";
-import { heldAs, quote, targetColumn, typeName } from "./types.js";
+import { folderOwner, whyNotWritten } from "./formats.js";
+import { type CopiedProperties, copiedProperties, HiveDrafts, holdsAnyValue, storedValue } from "./hive-drafts.js";
+import type { HiveTurn } from "./hive-turn.js";
+import { quote, targetColumn, textLiteral } from "./types.js";
 
-/** Nothing in a metastore tells whether a draft's writer is alive, so its age must. */
-const DRAFT_LIFETIME_SECONDS = 7 * 86_400;
-const DRAFT_NAME = new RegExp(`^${DRAFT_PREFIX}(\\d+)_[0-9a-f]{16}$`);
-
-export function checkAtomic({
-  existing,
-  strategy,
-  clearing,
-  receipts,
-  label,
-  allowNonAtomic,
-  notify,
-}: WriteRequest): void {
-  const isRewritten = strategy !== "insert" && !(strategy === "overwrite" && clearing === "recreate");
-  const reason =
-    receipts.length > 0
-      ? "Hive cannot record a mark's move along with the rows, so a run that is killed may add them twice. An upsert cannot"
-      : isRewritten && (existing as HiveTable | undefined)?.keepsOtherPartitions
-        ? "a partitioned table in Hive's own format must be emptied in one step and filled in another"
-        : undefined;
-  if (!reason) return;
+function requireLeave({ label, allowNonAtomic, notify }: WriteRequest, reason: string): void {
   const warning = `A write to ${label} cannot be all or nothing: ${reason}.`;
   if (!allowNonAtomic)
     throw new BraidError("NOT_ATOMIC", `${warning} Nothing was written. Set allowNonAtomic=true to write anyway.`, {
@@ -39,63 +21,130 @@ export function checkAtomic({
   notify(warning);
 }
 
-/** One write. Its rows are complete and checked, in a draft, before one statement renames that or moves them to the target. */
+function refuse({ label }: WriteRequest, reason: string | undefined): void {
+  if (reason) throw new BraidError("UNSUPPORTED", `Cannot write to ${label}: ${reason}.`, { dataset: label });
+}
+
+/** An INSERT OVERWRITE of such a table replaces only the partitions that get new rows. */
+function keepsOtherPartitions({ facts }: HiveTable): boolean {
+  return facts.Provider === "hive" || /partitionOverwriteMode=dynamic/i.test(facts["Storage Properties"] ?? "");
+}
+
+/** One write. Its rows are complete and checked, in a draft that is laid out like the target, before the target is touched. */
 export class HiveWrite {
-  private readonly kept: SourceTable | undefined;
+  private readonly existing: HiveTable | undefined;
+  private readonly drafts: HiveDrafts;
+  private turnTaken: Promise<HiveTable | undefined> | undefined;
 
   constructor(
     private readonly system: SqlSystem,
     private readonly connection: SparkConnection,
     private readonly request: WriteRequest,
-    /** Drafts to drop, whatever becomes of the write. */
-    private readonly scratch: Set<string>,
-    private readonly onCommit: () => void,
+    private readonly turn: HiveTurn,
   ) {
-    this.kept = request.strategy === "overwrite" && request.clearing === "recreate" ? undefined : request.existing;
+    this.existing = request.existing as (SourceTable & HiveTable) | undefined;
+    this.drafts = new HiveDrafts(connection, turn.name, request, turn.watcher.tidying);
   }
 
   async run(): Promise<number> {
-    const { system, connection, request, kept } = this;
-    const name = request.existing?.name ?? (await findDatabase(system, connection, request));
-    await this.clearLeftovers(name.database);
-    const draft = this.draft(name.database);
-    const columns = this.columns();
-    await connection.execute(this.createSql(draft, columns));
-    await this.fill(draft, columns);
-    const count = await this.count(`${draft} AS s`);
-    if (kept) return this.change(kept, draft, count);
-    await this.checkKeys(
-      { ...(request.existing as SourceTable), columns: columns.map(({ stored }) => stored) },
-      draft,
-      count,
-    );
-    await this.publish(draft, qualifiedName(name, connection.dialect), name.database);
+    const { request, existing } = this;
+    refuse(request, existing && whyNotWritten(existing.facts));
+    // The folder of an external table was looked into when it was described.
+    const owner = existing?.isManaged && (await folderOwner(this.connection, existing.facts));
+    if (owner) refuse(request, `its folder holds ${owner} table`);
+    if (request.receipts.length > 0)
+      requireLeave(
+        request,
+        "Hive cannot record a mark's move along with the rows, so a run that is killed may add them twice. An upsert cannot",
+      );
+    // A query that runs on the cluster may read the target.
+    if (request.select) await this.takeTurn();
+    const isRecreated = request.strategy === "overwrite" && request.clearing === "recreate";
+    return existing && !isRecreated ? this.change(existing) : this.create();
+  }
+
+  /** Returns the table as it is once no other writer can change it. */
+  private takeTurn(): Promise<HiveTable | undefined> {
+    const { connection, request, existing } = this;
+    this.turnTaken ??= this.turn.begin().then(async (table) => {
+      const change = existing ? (table ? "altered" : "dropped") : "created";
+      if (table?.layout !== existing?.layout)
+        throw new Error(`another writer has just ${change} it. Nothing was written.`);
+      if (request.basis && !request.select && !(await isUnchanged(connection, request.basis)))
+        throw new Error("another writer has changed it since the query read it. Nothing was written.");
+      return table;
+    });
+    return this.turnTaken;
+  }
+
+  private async create(): Promise<number> {
+    const draft = await this.drafts.asRequested();
+    refuse(this.request, whyNotWritten(draft.facts));
+    if (!draft.isManaged && (await countRows(this.connection, draft.sql)) > 0)
+      refuse(this.request, `${draft.location} holds rows already`);
+    const { rows, count } = await this.stage(draft);
+    await this.checkKeys(draft, rows);
+    await this.turn.publish(draft, await this.takeTurn());
     return count;
   }
 
-  private columns(): LoadedColumn[] {
-    return this.request.columns.map(({ name, type, maxLength }) => {
-      const stored = this.kept?.columns.find((column) => column.name === name) ?? {
-        ...plainColumn(name, heldAs(type)),
-        maxLength,
-      };
+  private async change(table: HiveTable): Promise<number> {
+    const { connection, request, turn } = this;
+    const properties = await copiedProperties(connection, table.name);
+    const draft = await this.drafts.like(table, properties);
+    const way = request.strategy === "insert" ? "append" : await this.wayToReplace(table, draft, properties);
+    const count = request.keys.length > 0 ? await this.merge(table, draft) : (await this.stage(draft)).count;
+    const current = (await this.takeTurn()) as HiveTable;
+    if (way === "append") await turn.append(draft);
+    else if (way === "switch") await turn.switchTo(draft, current, properties);
+    else if (way === "rename") await turn.publish(draft, current);
+    else await turn.overwriteInPlace(draft, keepsOtherPartitions(table));
+    return count;
+  }
+
+  /** Each partition has a location of its own, so a partitioned table can only give way to a draft that is just like it. */
+  private async wayToReplace(
+    table: HiveTable,
+    draft: HiveTable,
+    properties: CopiedProperties,
+  ): Promise<"switch" | "rename" | "inPlace"> {
+    if (table.partitionedBy.length === 0) return "switch";
+    if (!table.isManaged && keepsOtherPartitions(table))
+      refuse(this.request, "it is external, and Spark would keep the old rows of the partitions that get no new ones");
+    const obstacles = {
+      "is external": !table.isManaged,
+      "has a location of its own": !(await this.turn.isInItsOwnFolder(table)),
+      [`belongs to ${table.facts.Owner}`]: table.facts.Owner !== draft.facts.Owner,
+      "has settings that a new table would lack": !properties.isWhole || table.layout !== draft.layout,
+    };
+    const [obstacle] = Object.entries(obstacles).find(([, applies]) => applies) ?? [];
+    if (obstacle) {
+      requireLeave(this.request, `it is partitioned and ${obstacle}, so it must be emptied and then filled`);
+      return "inPlace";
+    }
+    const { Comment } = table.facts;
+    if (Comment) await this.connection.execute(`COMMENT ON TABLE ${draft.sql} IS ${textLiteral(Comment)}`);
+    return "rename";
+  }
+
+  /** Puts the write's rows in `draft`. `rows` is a table that holds them. */
+  private async stage(draft: HiveTable): Promise<{ rows: string; count: number }> {
+    const rows = holdsAnyValue(draft) ? draft.sql : await this.drafts.plain(draft);
+    const count = await this.fill(rows, draft);
+    if (rows !== draft.sql) await this.drafts.store(`SELECT * FROM ${rows}`, draft);
+    return { rows, count };
+  }
+
+  private async fill(into: string, like: HiveTable): Promise<number> {
+    const { connection, request, system } = this;
+    const columns = request.columns.map(({ name }): LoadedColumn => {
+      const stored = at(
+        like.columns.filter((column) => sameName(column.name, name)),
+        0,
+      );
       return { ...targetColumn(stored), maxLength: stored.maxLength, stored };
     });
-  }
-
-  private createSql(draft: string, columns: readonly LoadedColumn[]): string {
-    const { partitionedBy, options = "" } = this.kept ? { partitionedBy: [], options: "" } : this.request.creation;
-    const declared = columns.map(({ name, type, maxLength }, index) => {
-      const own = maxLength && type.id === "VARCHAR" ? `VARCHAR(${maxLength})` : typeName(type);
-      return `${quote(name)} ${at(this.request.columns, index).declared ?? own}`;
-    });
-    const format = /\b(using|stored\s+as)\b/i.test(options) ? options : `USING parquet ${options}`;
-    return `CREATE TABLE ${draft} (${declared.join(", ")}) ${format}${partitionedBy.length > 0 ? ` PARTITIONED BY (${partitionedBy.map(quote).join(", ")})` : ""}`;
-  }
-
-  private async fill(draft: string, columns: readonly LoadedColumn[]): Promise<void> {
-    const { connection, request, system } = this;
-    const insert = `INSERT INTO ${draft} (${columns.map(({ name }) => quote(name)).join(", ")})`;
+    const insert = `INSERT INTO ${into} (${columns.map(({ name }) => quote(name)).join(", ")})`;
     if (request.select) {
       const select = request.select(columns);
       if (select === undefined) throw system.gaveUp(new Error("it cannot check that the values fit"));
@@ -103,7 +152,7 @@ export class HiveWrite {
       await connection.execute(`${insert} ${select}`).catch((error: unknown) => {
         throw system.driver.isComputationError(error) ? system.gaveUp(error) : error;
       });
-      return;
+      return countRows(this.connection, into);
     }
     const fields = columns.map(({ type }, index) => ({ name: `c${index}`, type }));
     const held: Batch[] = [];
@@ -111,98 +160,45 @@ export class HiveWrite {
       await connection.upload("braid_rows", fields, held.splice(0));
       await connection.execute(`${insert} SELECT * FROM braid_rows`);
     };
+    let count = 0;
     for await (const batch of request.rows?.(columns).batches() ?? []) {
       held.push(batch);
+      count += batch.length;
       if (byteLengthOf(held.flatMap(({ vectors }) => vectors)) > MOST_UPLOADED_BYTES / 2) await send();
     }
     if (held.length > 0) await send();
+    return count;
   }
 
-  private async checkKeys(table: SourceTable, draft: string, count: number): Promise<Merge> {
-    const merge = new Merge(this.connection, table, { table: draft, count }, this.request);
+  private async checkKeys({ columns }: HiveTable, rows: string): Promise<Merge> {
+    const table = { ...(this.request.existing as SourceTable), columns };
+    const merge = new Merge(this.connection, table, { table: rows }, this.request);
     await merge.checkKeys();
     return merge;
   }
 
-  private async change(table: SourceTable, draft: string, count: number): Promise<number> {
-    const { request, connection } = this;
-    const isWritten = (name: string): boolean => request.columns.some((column) => column.name === name);
-    const newRows = `SELECT ${table.columns.map(({ name }) => (isWritten(name) ? `s.${quote(name)}` : `NULL AS ${quote(name)}`)).join(", ")} FROM ${draft} AS s`;
-    if (request.keys.length === 0) {
-      if (request.strategy === "overwrite") await this.overwrite(table, draft, newRows);
-      else await this.commit(`INSERT INTO ${table.sql} ${newRows}`);
-      return count;
-    }
-    const { match } = await this.checkKeys(table, draft, count);
-    await connection.execute(`REFRESH TABLE ${table.sql}`);
+  /** Fills `draft` with the table's rows as an update or upsert leaves them, and returns how many that changes. */
+  private async merge(table: HiveTable, draft: HiveTable): Promise<number> {
+    const { request } = this;
+    const rows = await this.drafts.plain(draft);
+    await this.fill(rows, draft);
+    const { match } = await this.checkKeys(table, rows);
+    await this.takeTurn();
     const isMatched = `s.${quote(at(request.keys, 0))} IS NOT NULL`;
-    const values = table.columns.map(({ name }) =>
-      request.setColumns.includes(name)
-        ? `IF(${isMatched}, s.${quote(name)}, t.${quote(name)}) AS ${quote(name)}`
-        : `t.${quote(name)}`,
+    const values = table.columns.map((column) => {
+      const [name, old] = [quote(column.name), storedValue(column, "t")];
+      return `${request.setColumns.includes(column.name) ? `IF(${isMatched}, s.${name}, ${old})` : old} AS ${name}`;
+    });
+    const unmatched = `${rows} AS s LEFT ANTI JOIN ${table.sql} AS t ON ${match}`;
+    const added = request.strategy === "upsert" ? ` UNION ALL SELECT * FROM ${unmatched}` : "";
+    await this.drafts.store(
+      `SELECT ${values.join(", ")} FROM ${table.sql} AS t LEFT JOIN ${rows} AS s ON ${match}${added}`,
+      draft,
     );
-    const unmatched = `LEFT ANTI JOIN ${table.sql} AS t ON ${match}`;
-    const added = request.strategy === "upsert" ? ` UNION ALL ${newRows} ${unmatched}` : "";
     const updated =
-      request.setColumns.length > 0 ? await this.count(`${table.sql} AS t JOIN ${draft} AS s ON ${match}`) : 0;
-    const changed = updated + (added ? await this.count(`${draft} AS s ${unmatched}`) : 0);
-    const merged = this.draft(table.name.database);
-    await connection.execute(
-      `CREATE TABLE ${merged} USING parquet AS SELECT ${values.join(", ")} FROM ${table.sql} AS t LEFT JOIN ${draft} AS s ON ${match}${added}`,
-    );
-    await this.overwrite(table, merged, `SELECT * FROM ${merged}`);
-    return changed;
-  }
-
-  /** Spark deletes the old files first, so if this fails the draft is the only whole copy, and is kept. */
-  private async overwrite(table: SourceTable, draft: string, select: string): Promise<void> {
-    this.onCommit();
-    this.scratch.delete(draft);
-    try {
-      if ((table as SourceTable & HiveTable).keepsOtherPartitions) await this.commit(`TRUNCATE TABLE ${table.sql}`);
-      await this.commit(`INSERT OVERWRITE ${table.sql} ${select}`);
-    } catch (error) {
-      throw new Error(`${messageOf(error)} The table may have lost its old rows. Its new ones are in ${draft}.`);
-    }
-    this.scratch.add(draft);
-  }
-
-  private async publish(draft: string, name: string, database: string): Promise<void> {
-    const displaced = this.request.existing && this.draft(database);
-    this.onCommit();
-    if (displaced) await this.commit(`ALTER TABLE ${name} RENAME TO ${displaced}`);
-    try {
-      await this.commit(`ALTER TABLE ${draft} RENAME TO ${name}`);
-    } catch (error) {
-      if (displaced && this.scratch.delete(displaced)) await this.commit(`ALTER TABLE ${displaced} RENAME TO ${name}`);
-      throw error;
-    }
-    this.scratch.delete(draft);
-  }
-
-  private commit(sql: string): Promise<void> {
-    this.onCommit();
-    return this.connection.commit(sql);
-  }
-
-  private async count(from: string): Promise<number> {
-    return Number((await this.connection.query(`SELECT COUNT(*) FROM ${from}`))[0]?.[0]);
-  }
-
-  private draft(database: string): string {
-    const table = uniqueName(`${DRAFT_PREFIX}${Math.floor(Date.now() / 1000)}_`);
-    const name = qualifiedName({ database, table }, this.connection.dialect);
-    this.scratch.add(name);
-    return name;
-  }
-
-  private async clearLeftovers(database: string): Promise<void> {
-    for (const [, table] of await this.connection.query(`${tablesSql(database)} LIKE '${DRAFT_PREFIX}*'`)) {
-      const age = Date.now() / 1000 - Number(DRAFT_NAME.exec(table ?? "")?.[1]);
-      if (table && age > DRAFT_LIFETIME_SECONDS)
-        await this.connection
-          .execute(`DROP TABLE ${qualifiedName({ database, table }, this.connection.dialect)}`)
-          .catch(() => undefined);
-    }
+      request.setColumns.length > 0
+        ? await countRows(this.connection, `${table.sql} AS t JOIN ${rows} AS s ON ${match}`)
+        : 0;
+    return updated + (added ? await countRows(this.connection, unmatched) : 0);
   }
 }

@@ -16,20 +16,23 @@ const { root } = protobuf.parse(`syntax = "proto3";
   message RequestOption { Reattaching reattaching = 1; }
   message Pair { string key = 1; string value = 2; }
   message Pairs { repeated Pair pairs = 1; }
-  message ConfigOperation { Pairs set = 1; }
+  message Keys { repeated string keys = 1; }
+  message ConfigOperation { Pairs set = 1; Keys get = 4; }
+  message Empty {}
+  message Until { string responseId = 1; }
 
-  message ExecutePlan { string sessionId = 1; User user = 2; Plan plan = 3; repeated RequestOption options = 5; string operationId = 6; }
-  message ReattachExecute { string sessionId = 1; User user = 2; string operationId = 3; string lastResponseId = 5; }
-  message Config { string sessionId = 1; User user = 2; ConfigOperation operation = 3; }
-  message Interrupt { string sessionId = 1; User user = 2; int32 kind = 4; }
+  message ExecutePlan { string sessionId = 1; User user = 2; Plan plan = 3; repeated RequestOption options = 5; string operationId = 6; string clientType = 4; string serverSession = 8; }
+  message ReattachExecute { string sessionId = 1; User user = 2; string operationId = 3; string lastResponseId = 5; string serverSession = 6; }
+  message ReleaseExecute { string sessionId = 1; User user = 2; string operationId = 3; Empty all = 5; Until until = 6; string serverSession = 7; }
+  message Config { string sessionId = 1; User user = 2; ConfigOperation operation = 3; string serverSession = 8; }
   message ReleaseSession { string sessionId = 1; User user = 2; }
   message FetchErrorDetails { string sessionId = 1; User user = 2; string errorId = 3; }
 
   message ArrowBatch { bytes data = 2; }
   message Stage { int64 tasks = 2; int64 completedTasks = 3; }
   message Progress { repeated Stage stages = 1; }
-  message Empty {}
-  message Response { ArrowBatch arrowBatch = 2; string responseId = 13; Empty complete = 14; Progress progress = 18; }
+  message Response { ArrowBatch arrowBatch = 2; string responseId = 13; Empty complete = 14; string serverSession = 15; Progress progress = 18; }
+  message Configured { repeated Pair pairs = 2; string serverSession = 4; }
 
   message ErrorInfo { map<string, string> metadata = 3; }
   message Detail { ErrorInfo info = 2; }
@@ -39,10 +42,9 @@ const { root } = protobuf.parse(`syntax = "proto3";
 `);
 
 export const APPEND_MODE = 1;
-export const INTERRUPT_ALL = 1;
 
 export type Method =
-  "ExecutePlan" | "ReattachExecute" | "Config" | "Interrupt" | "ReleaseSession" | "FetchErrorDetails";
+  "ExecutePlan" | "ReattachExecute" | "Config" | "ReleaseExecute" | "ReleaseSession" | "FetchErrorDetails";
 export type StringMap = Readonly<Record<string, string>>;
 
 export type Relation =
@@ -67,6 +69,7 @@ export interface Response {
   /** A whole Arrow IPC stream. */
   readonly arrowBatch?: { readonly data: Uint8Array };
   readonly responseId?: string;
+  readonly serverSession?: string;
   readonly complete?: object;
   readonly progress?: { readonly stages?: readonly { readonly tasks?: number; readonly completedTasks?: number }[] };
 }
@@ -86,6 +89,15 @@ function decode<Message>(name: string, bytes: Buffer): Message {
 
 export function decodeResponse(bytes: Buffer): Response {
   return decode("Response", bytes);
+}
+
+export interface Configured {
+  readonly pairs?: readonly { readonly key: string; readonly value?: string }[];
+  readonly serverSession?: string;
+}
+
+export function decodeConfigured(bytes: Buffer): Configured {
+  return decode("Configured", bytes);
 }
 
 /** From the `google.rpc.Status` that comes with a failure. */

@@ -1,0 +1,115 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { TableName } from "../connector.js";
+import { uniqueName } from "../sql/standard-sql.js";
+import type { SparkConnection } from "./connection.js";
+import { SparkError, unlessMissing } from "./errors.js";
+import { beside, prefixOf, tablesLike } from "./hive-names.js";
+import { quote, textLiteral } from "./types.js";
+
+const [EXPIRY, SESSION, USER] = ["braid.expires", "braid.session", "braid.user"];
+const BUSY = "_busy";
+const [SHORTEST_LEASE_MS, LONGEST_LEASE_MS] = [10_000, 30_000];
+const POLL_MS = 1000;
+
+/**
+ * A writer's turn at a table. Spark has no locks, so each writer makes a view with an expiry, and has the turn if it then
+ * finds no other. A view that has expired is dropped by the next writer, which makes its owner's commit fail.
+ */
+export class HiveLock {
+  private readonly own: string;
+  private readonly view: string;
+  /** The view's name while the cluster runs a request that could outlive Braid. */
+  private readonly busyView: string;
+  private readonly leaseMs: number;
+  /** Expiries are in the cluster's time, since writers' clocks may disagree. */
+  private clockOffsetMs = 0;
+  private isBusy = false;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly connection: SparkConnection,
+    private readonly name: TableName,
+  ) {
+    this.own = uniqueName(prefixOf("lock", name));
+    [this.view, this.busyView] = [beside(name, this.own), beside(name, this.own + BUSY)];
+    this.leaseMs = Math.max(SHORTEST_LEASE_MS, Math.min(LONGEST_LEASE_MS, connection.client.timeouts.detachedMs));
+  }
+
+  /** It leaves a turn alone in which the cluster is still busy. */
+  get releasing(): string {
+    return `DROP VIEW IF EXISTS ${this.view}`;
+  }
+
+  /** `onWait` is told the view that is in the way. */
+  async acquire(onWait: (rival: string) => void): Promise<void> {
+    const { connection, view } = this;
+    this.clockOffsetMs = Number((await connection.query("SELECT unix_millis(now())"))[0]?.[0]) - Date.now();
+    for (let attempt = 0; ; attempt++) {
+      await connection.execute(`CREATE VIEW ${view} TBLPROPERTIES ${this.properties()} AS SELECT 1 AS held`);
+      const rival = await this.liveRival();
+      if (!rival) break;
+      await connection.execute(`DROP VIEW IF EXISTS ${view}`);
+      if (attempt === 0) onWait(rival);
+      do await sleep(2 * POLL_MS * Math.random());
+      while (await this.liveRival());
+    }
+    const renew = (): Promise<unknown> =>
+      connection.execute(`ALTER VIEW ${this.isBusy ? this.busyView : view} SET TBLPROPERTIES ${this.properties()}`);
+    if (connection.isAlive) this.timer = setInterval(() => renew().catch(() => undefined), this.leaseMs / 4).unref();
+  }
+
+  /** Runs statements as one request. However late that arrives, it starts only if the turn is still this writer's. */
+  async run(statements: readonly string[], andRelease = false): Promise<void> {
+    const { connection, view, busyView } = this;
+    const resuming = `ALTER VIEW ${busyView} RENAME TO ${view}`;
+    this.isBusy = true;
+    try {
+      const last = andRelease ? `DROP VIEW ${busyView}` : resuming;
+      await connection.script([`ALTER VIEW ${view} RENAME TO ${busyView}`, ...statements, last]);
+    } catch (error) {
+      if (!(error instanceof SparkError && error.isAnswer)) throw error;
+      if (error.message.includes(quote(this.own))) throw new TurnLost();
+      await connection.execute(resuming).catch(() => undefined);
+      throw error;
+    } finally {
+      this.isBusy = false;
+    }
+  }
+
+  stopRenewing(): void {
+    clearInterval(this.timer);
+  }
+
+  private properties(): string {
+    const { sessionId, user } = this.connection.client.identity;
+    const expiry = Date.now() + this.clockOffsetMs + this.leaseMs;
+    return `('${EXPIRY}' = '${expiry}', '${SESSION}' = '${sessionId}', '${USER}' = ${textLiteral(user.userId)})`;
+  }
+
+  /** Drops the views that have expired. One of them may have been renamed just before, so it then looks again. */
+  private async liveRival(): Promise<string | undefined> {
+    const { connection, name } = this;
+    const { client } = connection;
+    for (;;) {
+      const rival = (await tablesLike(connection, name, `${prefixOf("lock", name)}*`)).find(
+        (each) => each !== this.own,
+      );
+      if (!rival) return undefined;
+      const view = beside(name, rival);
+      const found = await unlessMissing(connection.query(`SHOW TBLPROPERTIES ${view}`));
+      if (!found) continue;
+      const { [EXPIRY]: expiry, [SESSION]: sessionId, [USER]: userId } = Object.fromEntries(found);
+      const isBusy = rival.endsWith(BUSY);
+      if (Number(expiry) + (isBusy ? client.timeouts.orphanMs : 0) > Date.now() + this.clockOffsetMs) return view;
+      // Spark 4.0 sometimes misses that a job has lost its client, and lets it run until the session times out.
+      if (isBusy && sessionId) await client.releaseOrphan({ sessionId, user: { userId } }).then(() => sleep(POLL_MS));
+      await unlessMissing(connection.execute(`DROP VIEW IF EXISTS ${view}`));
+    }
+  }
+}
+
+export class TurnLost extends Error {
+  constructor() {
+    super("another writer took the table while Braid was out of touch. Nothing was written.");
+  }
+}
