@@ -78,12 +78,16 @@ export class SparkJob {
 
   private explained(error: unknown, systems: readonly SqlSystem[]): unknown {
     const { spark, engine } = this.planned;
-    if (!(error instanceof BraidError) || error.system !== engine.system || error.code !== "SOURCE_FAILED")
-      return error;
-    const message = systems.reduce(
-      (text, system) => system.withoutSecrets(text),
-      error.message.slice(engine.system.length + 2),
-    );
+    if (!(error instanceof BraidError)) return error;
+    const text = systems.reduce((rest, system) => system.withoutSecrets(rest), error.message);
+    // A write to Hive reads its sources in the same job.
+    if (error.code === "WRITE_FAILED")
+      return (
+        jdbcError(text.replace(`Cannot write to ${error.dataset}: `, ""), systems) ??
+        new BraidError(error.code, text, { system: error.system, dataset: error.dataset })
+      );
+    if (error.system !== engine.system || error.code !== "SOURCE_FAILED") return error;
+    const message = text.slice(engine.system.length + 2);
     const misfit = spark.misfitIn(message);
     const fetched = misfit && this.fetched[Number(misfit.tag)];
     if (fetched) return misfitError(fetched.column, misfit.value, fetched.system, "Spark");

@@ -81,7 +81,7 @@ async function stagedSource(
   return plannedSource({ ...prepared, engine: "duckdb" }, undefined, run);
 }
 
-function writeByJdbc(
+async function writeByJdbc(
   planned: SparkPlan,
   request: WriteRequest,
   target: Target,
@@ -90,12 +90,14 @@ function writeByJdbc(
 ): Promise<number> {
   const system = target.connector as SqlSystem;
   const columns = request.columns.map((column, index) => ({ ...column, name: `c${index}`, declared: undefined }));
+  let isStaged = false;
   return withSharedStaging(
     system,
     (system.driver.jdbc as Jdbc).claims,
     request,
     [ROW_KEY, ...columns],
     async (name, table) => {
+      isStaged = true;
       await fillStaging(planned, table, target, run);
       return commit(
         await stagedSource(
@@ -106,7 +108,11 @@ function writeByJdbc(
         ),
       );
     },
-  );
+  ).catch((error: unknown) => {
+    // A user who may not make a staging table may still write to the target.
+    if (isStaged || !(error instanceof BraidError) || error.code !== "WRITE_FAILED") throw error;
+    throw system.gaveUp(new Error(error.message.replace(`Cannot write to ${request.label}: `, "")));
+  });
 }
 
 /**
