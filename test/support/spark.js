@@ -2,7 +2,7 @@
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -53,16 +53,36 @@ function settingsFor(port, folder, token) {
   };
 }
 
+/** After how many seconds a test's cluster ends a stream, cancels a job that no client follows, and forgets a session. */
+export const TIMEOUTS = { stream: 3, detached: 6, session: 20 };
+
+function testSettings(folder) {
+  mkdirSync(join(folder, "events"), { recursive: true });
+  return {
+    "spark.connect.execute.reattachable.senderMaxStreamDuration": `${TIMEOUTS.stream}s`,
+    "spark.connect.execute.manager.detachedTimeout": `${TIMEOUTS.detached}s`,
+    "spark.connect.execute.manager.maintenanceInterval": "1s",
+    "spark.connect.session.manager.defaultSessionTimeout": `${TIMEOUTS.session}s`,
+    "spark.connect.session.manager.maintenanceInterval": "1s",
+    "spark.eventLog.enabled": true,
+    "spark.eventLog.dir": join(folder, "events"),
+    "spark.eventLog.compress": false,
+    // Defaults that some clusters have, and that would change what a write stores.
+    "spark.sql.sources.partitionOverwriteMode": "dynamic",
+    "spark.sql.parquet.outputTimestampType": "TIMESTAMP_MILLIS",
+  };
+}
+
 /** Undefined if Spark cannot be installed. It keeps its metastore, tables and log in `folder`. */
-export async function startSpark({ port, folder, token }) {
+export async function startSpark({ port, folder, token, isForTests = false }) {
   if (!hasSpark()) return undefined;
   const home = execFileSync(sparkPython(), ["-c", "import pyspark; print(pyspark.__path__[0])"], {
     encoding: "utf8",
   }).trim();
-  const settings = Object.entries(settingsFor(port, folder, token)).flatMap(([key, value]) => [
-    "--conf",
-    `${key}=${value}`,
-  ]);
+  const settings = Object.entries({
+    ...settingsFor(port, folder, token),
+    ...(isForTests && testSettings(folder)),
+  }).flatMap(([key, value]) => ["--conf", `${key}=${value}`]);
   const log = join(folder, "spark.log");
   const output = openSync(log, "w");
   const child = spawn(
@@ -117,6 +137,6 @@ export async function startSpark({ port, folder, token }) {
 export async function temporarySpark() {
   if (process.env.BRAID_TEST_SPARK_URL) return { url: process.env.BRAID_TEST_SPARK_URL, stop: () => undefined };
   const folder = mkdtempSync(join(tmpdir(), "test-spark-"));
-  const { url, stop } = await startSpark({ port: await freePort(), folder, token: randomUUID() });
+  const { url, stop } = await startSpark({ port: await freePort(), folder, token: randomUUID(), isForTests: true });
   return { url, stop: () => stop().then(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 })) };
 }
