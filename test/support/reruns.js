@@ -1,5 +1,14 @@
 // Runs the suites that cover every system once more, with one system on another server and the others left out.
-const SUITES = ["conformance", "strategies", "fuzz", "tpc", "mysql/rights"];
+const SUITES = [
+  "conformance",
+  "strategies",
+  "fuzz",
+  "tpc",
+  "mysql/rights",
+  "referenced-targets",
+  "two-writers",
+  "write-rights",
+];
 
 /**
  * The options of a vitest project. `test/support/reruns/<name>.js` is its global setup, which starts the server and calls `rerunWith`.
