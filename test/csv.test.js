@@ -132,6 +132,7 @@ test.each([
   ["a,b,c\n1,2,3\n4,5,6\ntotal\n", /Line 4 of .* has 1 fields/],
   ['a,b\n1,2\n3,"open\n', /Cannot read .*quote/i],
   ["", /is empty/],
+  ["PK\x03\x04", /is not text, but a ZIP archive/],
 ])("%j is refused with the cause", async (content, message) => {
   expect((await failure(read(content))).message).toMatch(message);
 });
@@ -143,4 +144,52 @@ test("new rows are spelled like the old, and never mixed into another encoding",
   const foreign = row.replace("'x'", "'Ω'");
   await expect(world.run(`INSERT INTO ${save(windows1252(CLEAN))} ${foreign}`)).rejects.toThrow(/in windows-1252/);
   expect(readFileSync(path(`saved${files}.csv`))).toEqual(windows1252(CLEAN));
+});
+
+test("a file that seems to have no header says so, and csv.header settles it", async () => {
+  const content = "\uFEFF1,Alice,\n2,Bob,2024-01-02\n";
+  expect((await read(content)).notices).toMatch(
+    /starts with "1,Alice,", so it seems to have no header.*csv\.header=false/,
+  );
+  for (const saved of [content, `${content.replace("\n", "\r\n")}\n`])
+    expect(await read(saved, { "csv.header": false })).toEqual({
+      rows: [
+        { column0: 1n, column1: "Alice", column2: null },
+        { column0: 2n, column1: "Bob", column2: "2024-01-02" },
+      ],
+      notices: "",
+    });
+  expect(await column("a,,\nb,c,d\n", { "csv.header": false })).toEqual(["a", "b"]);
+  expect((await read("land,2023\nfr,1\n", { "csv.header": true })).notices).toBe("");
+  expect((await read("land,2023,total\nfr,1,1\n")).notices).toBe("");
+});
+
+test.each([
+  ["numbers", ["1,a\n2,b\n", "3,c\n"], 3],
+  ["text alone", ["x,a\ny,b\n", "z,a\n"], 3],
+  ["one part", ["1,a\n2,b\n"], 2],
+])("Spark's folder of %s with no headers is refused until csv.header says so", async (_, parts, count) => {
+  const table = save("", "/_SUCCESS");
+  for (const [index, part] of parts.entries()) writeFileSync(path(`saved${files}/part-0000${index}-c000.csv`), part);
+  await expect(world.run(`FROM ${table}`)).rejects.toThrow(/no header.*csv\.header=false/);
+  expect(await world.rows(`SELECT column1 FROM ${table}`, { options: { "csv.header": false } })).toHaveLength(count);
+});
+
+test("a wide file is typed column by column, in little memory", async () => {
+  const cells = ["1", "1.5", "2024-01-02", "", " 2"];
+  const row = (cell) => `${Array.from({ length: 2000 }, (_, index) => cell(index)).join(",")}\n`;
+  const table = save(
+    row((index) => `c${index}`) +
+      row((index) => cells[index % 5]).repeat(40) +
+      row((index) => (index === 5 || index === 1998 ? "0.5" : "")),
+  );
+  const result = await world.run(
+    `SELECT c5, c1995, c1996, c1997, typeof(c1998) AS c1998, c1999 FROM ${table} LIMIT 1`,
+    {
+      options: { memory_limit: "600MB" },
+    },
+  );
+  expect(await result.rows()).toEqual([
+    { c5: 1, c1995: 1n, c1996: 1.5, c1997: "2024-01-02", c1998: "DOUBLE", c1999: 2n },
+  ]);
 });

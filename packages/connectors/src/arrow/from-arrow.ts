@@ -38,6 +38,7 @@ function sqlType({ name, type, metadata }: Pick<arrow.Field<arrow.DataType>, "na
   if (
     DataType.isDecimal(type) &&
     type.bitWidth === 128 &&
+    type.precision > 0 &&
     type.scale >= 0 &&
     type.scale <= type.precision &&
     type.precision <= MAX_DECIMAL_PRECISION
@@ -60,7 +61,7 @@ export function fieldsFromArrow(fields: readonly arrow.Field[]): Field[] {
 
 /** Arrow lets names repeat, or be empty. */
 export function withUniqueNames(fields: readonly Field[]): Field[] {
-  const names = uniqueNames(fields.map(({ name }, index) => name || `column${index}`));
+  const names = uniqueNames(fields.map(({ name }, index) => name.replaceAll("\0", " ") || `column${index}`));
   return fields.map(({ type }, index) => ({ name: at(names, index), type }));
 }
 

@@ -68,8 +68,8 @@ export class FlatTable {
 export interface StoredField {
   readonly name: string;
   readonly isDictionary: boolean;
-  readonly extension: string | undefined;
-  readonly integerBits: number | undefined;
+  /** What it holds, if that would be misread as the type that stores it. */
+  readonly unreadable: string | undefined;
   /** Of a duration. */
   readonly ticksPerSecond: number | undefined;
   readonly children: readonly StoredField[];
@@ -82,11 +82,16 @@ export const CONTINUATION = -1;
 
 function storedField(field: FlatTable): StoredField {
   const [kind, type] = [field.integer(2, 1), field.table(3)];
+  const isPeriod = field.pairs(6).get("ARROW:extension:name") === "pandas.period";
+  const isHuge = kind === INTEGER && type?.integer(0, 4) === 128;
   return {
     name: field.text(0),
     isDictionary: field.table(4) !== undefined,
-    extension: field.pairs(6).get("ARROW:extension:name"),
-    integerBits: kind === INTEGER ? type?.integer(0, 4) : undefined,
+    unreadable: isPeriod
+      ? "periods of pandas, which have no SQL type"
+      : isHuge
+        ? "128-bit integers, which are not standard"
+        : undefined,
     ticksPerSecond: kind === DURATION ? 1000 ** (type?.integer(0, 2, MILLISECOND) ?? MILLISECOND) : undefined,
     children: field.tables(5).map(storedField),
   };
@@ -94,6 +99,10 @@ function storedField(field: FlatTable): StoredField {
 
 export function storedFields(schema: FlatTable): StoredField[] {
   return schema.tables(1).map(storedField);
+}
+
+export function leafFields(field: StoredField): StoredField[] {
+  return field.children.length > 0 ? field.children.flatMap(leafFields) : [field];
 }
 
 /** The message in bytes that start with its length. */

@@ -1,7 +1,14 @@
 import { isUtf8 } from "node:buffer";
 import { type FileHandle, open } from "node:fs/promises";
 import { type Data, DataType, Type } from "apache-arrow";
-import { CONTINUATION, FlatTable, framedMessage, type StoredField, storedFields } from "../arrow/ipc-metadata.js";
+import {
+  CONTINUATION,
+  FlatTable,
+  framedMessage,
+  leafFields,
+  type StoredField,
+  storedFields,
+} from "../arrow/ipc-metadata.js";
 
 /** `apache-arrow` trusts a file: a damaged one makes it hang, or invent values. These checks throw the reason. */
 
@@ -84,6 +91,8 @@ class Framing {
     schema.pairs(2);
     this.fields = storedFields(schema);
     demand(this.fields.length > 0, "it has no columns");
+    for (const { name, unreadable } of this.fields.flatMap(leafFields))
+      demand(!unreadable, `${name} holds ${unreadable}`);
   }
 
   private checkBatch(message: FlatTable): void {

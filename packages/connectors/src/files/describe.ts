@@ -73,6 +73,9 @@ export async function describeFiles(
   const notes = entry.isFolder ? await readNotes(entry.path) : undefined;
   const all = entry.isFolder ? files.map((file) => join(entry.path, file)) : files;
   const stats = await Promise.all(all.map((path) => stat(path)));
+  // Reading a pipe would wait for ever, and its types would use up its rows.
+  const special = all.find((_, index) => !at(stats, index).isFile());
+  if (special) throw new Error(`${special} is not a regular file.`);
   // Hive's empty buckets and object stores' folder markers have no bytes and no extension.
   const hasData = (_: string, index: number): boolean => at(stats, index).size > 0 || extname(at(all, index)) !== "";
   const paths = all.filter(hasData);

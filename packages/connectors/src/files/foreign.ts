@@ -8,7 +8,11 @@ import { dataFilesIn, formatOf, ifPresent, namesIn, stemOf } from "./layout.js";
 const OWNERS: readonly { readonly format: string; readonly mark: RegExp; readonly holding?: RegExp }[] = [
   { format: "a Delta Lake", mark: /^_delta_log$/ },
   { format: "a Hudi", mark: /^\.hoodie(_partition_metadata.*)?$/ },
-  { format: "an Iceberg", mark: /^metadata$/, holding: /\.metadata\.json(\.gz)?$|^version-hint\.text$/ },
+  {
+    format: "an Iceberg",
+    mark: /^metadata$/,
+    holding: /^(v\d+|\d+-.+)(\.gz)?\.metadata\.json|^snap-.+\.avro$|^version-hint\.text$/,
+  },
   { format: "a Hive ACID", mark: /^_orc_acid_version$|^_metadata_acid$/ },
   { format: "a Paimon", mark: /^snapshot$/, holding: /^snapshot-\d+$/ },
   { format: "a Lance", mark: /^_versions$/, holding: /\.manifest$/ },

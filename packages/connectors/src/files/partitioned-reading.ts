@@ -17,7 +17,9 @@ const pathColumn = (index: number): string => `braid_partition_${index}`;
 function duckDbAgrees({ name, values }: PartitionColumn): boolean {
   return [...values].every(
     ([folder, value]) =>
-      folder.startsWith(`${name}=`) && /^\w+=([\w .:+-]|%[2-7][\dA-F])+$/.test(folder) && !/^null$/i.test(value ?? ""),
+      folder.startsWith(`${name}=`) &&
+      /^\w+=([\w .:+-]|%[2-7][\dA-F])+$/.test(folder) &&
+      !/^(null|__hive_default_partition__)$/i.test(value ?? ""),
   );
 }
 

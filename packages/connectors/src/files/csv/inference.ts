@@ -1,5 +1,5 @@
 import { at, BraidError, decimalType, MAX_DECIMAL_PRECISION, typeSql } from "@braid/parser";
-import type { DescribeRequest } from "../../connector.js";
+import type { DescribeRequest, Host } from "../../connector.js";
 import { type Spelling, spellingsFor } from "./spellings.js";
 import { type Probe, runTrials, type Trial } from "./trials.js";
 
@@ -34,26 +34,40 @@ export function trimmed(text: string): string {
   return `nullif(trim(${text}, ' \t\u00a0'), '')`;
 }
 
-/** The spellings of the narrowest type that fits all of a sample as it is, and those that fit half of it once trimmed. */
-function candidatesFor(
-  all: readonly Spelling[],
-): (values: readonly string[]) => { likely: Spelling[]; possible: () => Spelling[] } {
-  const whole = (pattern: string): RegExp => new RegExp(`^(?:${pattern})$`, "i");
-  const patterns = all.map(({ pattern }) => whole(pattern));
-  const matching = (test: (pattern: RegExp) => boolean): Spelling[] =>
-    all.filter((_, index) => test(at(patterns, index)));
-  return (values) => {
-    const fits = values.length > 0 ? matching((pattern) => values.every((value) => pattern.test(value))) : [];
-    const possible = (): Spelling[] => {
-      const bare = values.map((value) => value.trim()).filter((value) => value !== "");
-      return matching((pattern) => 2 * bare.filter((value) => pattern.test(value)).length >= bare.length);
-    };
-    return { likely: fits.filter((each) => each === fits[0] || areRivals(at(fits, 0), each)), possible };
-  };
-}
-
 function areRivals(first: Spelling, other: Spelling): boolean {
   return first.choice !== undefined && other.type === first.type;
+}
+
+/** Narrows down the spellings to try by a sample of a column's values. */
+class Candidates {
+  private readonly patterns: readonly RegExp[];
+
+  constructor(private readonly all: readonly Spelling[]) {
+    this.patterns = all.map(({ pattern }) => new RegExp(`^(?:${pattern})$`, "i"));
+  }
+
+  /** Those of the narrowest type that fits the whole sample as it is. */
+  likely(values: readonly string[]): Spelling[] {
+    const fits = this.matching(values, (pattern) => values.every((value) => pattern.test(value)));
+    return fits.filter((each) => each === fits[0] || areRivals(at(fits, 0), each));
+  }
+
+  /** Those that fit half of it, once trimmed. */
+  possible(values: readonly string[]): Spelling[] {
+    const bare = values.map((value) => value.trim()).filter((value) => value !== "");
+    return this.matching(bare, (pattern) => 2 * bare.filter((value) => pattern.test(value)).length >= bare.length);
+  }
+
+  private matching(values: readonly string[], fits: (pattern: RegExp) => boolean): Spelling[] {
+    return values.length > 0 ? this.all.filter((_, index) => fits(at(this.patterns, index))) : [];
+  }
+}
+
+async function samplesOf(columns: readonly TextColumn[], from: string, host: Host): Promise<string[][]> {
+  if (columns.length === 0) return [];
+  const limit = Math.min(SAMPLED_ROWS, Math.ceil(SAMPLED_CELLS / columns.length));
+  const rows = await host.rows(`SELECT [${columns.map(({ sql }) => sql).join(", ")}] FROM ${from} LIMIT ${limit}`);
+  return columns.map((_, index) => rows.flatMap(([row]) => (row as (string | null)[])[index] ?? []));
 }
 
 /** Most columns are settled by one pass that tries one spelling on each. A second is for the rest. */
@@ -63,35 +77,28 @@ async function survey(
   from: string,
   { host, csv = {} }: DescribeRequest,
 ): Promise<{ surveys: Survey[]; counts: number[] }> {
-  const limit = Math.min(SAMPLED_ROWS, Math.ceil(SAMPLED_CELLS / columns.length));
-  const sample =
-    columns.length > 0
-      ? await host.rows(`SELECT [${columns.map(({ sql }) => sql).join(", ")}] FROM ${from} LIMIT ${limit}`)
-      : [];
-  const candidatesOf = candidatesFor(spellingsFor(csv));
-  const candidates = columns.map((_, index) =>
-    candidatesOf(sample.flatMap(([row]) => (row as (string | null)[])[index] ?? [])),
-  );
+  const candidates = new Candidates(spellingsFor(csv));
+  const samples = await samplesOf(columns, from, host);
+  // A column that starts blank is sampled by the first pass.
+  const blank = columns.filter((_, index) => at(samples, index).every((value) => value.trim() === ""));
   const first = await runTrials(
-    columns.map(({ sql }, index) => ({ sql, spellings: at(candidates, index).likely })),
-    counted,
+    columns.map(({ sql }, index) => ({ sql, spellings: candidates.likely(at(samples, index)) })),
+    [...blank.map(({ sql }) => trimmed(sql)), ...counted],
     from,
     host,
   );
   const isSettled = first.trials.map((trials) => trials.some(({ misfits }) => misfits === 0));
-  const retried = columns.map(
-    ({ sql }, index): Probe => ({
-      sql: trimmed(sql),
-      spellings: isSettled[index] ? [] : at(candidates, index).possible(),
-    }),
-  );
+  const retried = columns.map((column, index): Probe => {
+    const values = first.tallies[blank.indexOf(column)]?.examples ?? at(samples, index);
+    return { sql: trimmed(column.sql), spellings: isSettled[index] ? [] : candidates.possible(values) };
+  });
   const second = await runTrials(retried, [], from, host);
   const surveys = columns.map((column, index) => ({
     column,
     trials: at((isSettled[index] ? first : second).trials, index),
     isPadded: !isSettled[index],
   }));
-  return { surveys, counts: first.counts };
+  return { surveys, counts: first.tallies.slice(blank.length).map(({ count }) => count) };
 }
 
 /** The spellings that fit every value, of the narrowest type that does, and whether they disagree. */
@@ -130,10 +137,10 @@ function asText({ column, trials }: Survey, label: string): Inferred {
   if (
     !nearest ||
     (nearest.misfits > 1 && nearest.misfits > (1 - NEARLY_ALL) * nearest.count) ||
-    /^0\d+$/.test(nearest.firstMisfit)
+    /^0\d+$/.test(nearest.misfit)
   )
     return { spelling: undefined };
-  const odd = `${nearest.misfits} of its ${nearest.count} values, such as "${nearest.firstMisfit.slice(0, 60)}"`;
+  const odd = `${nearest.misfits} of its ${nearest.count} values, such as "${nearest.misfit.slice(0, 60)}"`;
   const remedy = "If that stands for no value, set csv.nullValue.";
   return {
     spelling: undefined,
@@ -160,7 +167,6 @@ export async function inferTypes(
     .flatMap(({ fits }) => (fits.length === 1 ? (at(fits, 0).spelling.choice?.side ?? []) : []));
   const inferred = surveys.map((each): Inferred => {
     const { fits, isAmbiguous } = fitting(each);
-    if (each.trials[0]?.count === 0) return { spelling: undefined };
     if (fits.length === 0) return asText(each, label);
     const supported = fits.filter(({ spelling }) => evidence.includes(spelling.choice?.side ?? ""));
     const isUsual = ({ spelling, example }: Trial): boolean =>

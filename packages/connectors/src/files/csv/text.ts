@@ -15,6 +15,13 @@ import { uniqueName } from "../../sql/standard-sql.js";
 export const UTF8 = "utf-8";
 export const GUESSED_ENCODING = "windows-1252";
 const HEAD_BYTES = 1 << 18;
+const SIGNATURES = {
+  "compressed with gzip, so its name must end in .gz": "1f8b",
+  "compressed with Zstandard": "28b52ffd",
+  "a ZIP archive or an Excel workbook": "504b0304",
+  "an Excel workbook": "d0cf11e0",
+  Parquet: "5041523115",
+};
 
 export function bytesOf(path: string): Readable {
   const file = createReadStream(path, { highWaterMark: HEAD_BYTES });
@@ -41,11 +48,18 @@ export async function headOf(path: string, encoding: string): Promise<{ text: st
   return { text, isWhole: true };
 }
 
+/** Any bytes are valid Windows-1252, so a file that is misnamed would be read as nonsense. */
+function refuseBinary(start: Buffer, path: string): void {
+  const format = Object.entries(SIGNATURES).find(([, hex]) => start.toString("hex", 0, 8).startsWith(hex))?.[0];
+  if (format) throw new Error(`${path} is not text, but ${format}.`);
+}
+
 /** Reads the whole file, since its only accent can be in the last row. */
 export async function encodingOf(path: string): Promise<string> {
   let rest: Buffer | undefined;
   let isValid = true;
   for await (const piece of bytesOf(path)) {
+    if (!rest) refuseBinary(piece as Buffer, path);
     const wide = !rest && wideEncodingOf(piece as Buffer);
     if (wide) return wide;
     const bytes: Buffer = rest?.length ? Buffer.concat([rest, piece]) : piece;

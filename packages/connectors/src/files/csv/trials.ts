@@ -17,7 +17,7 @@ export interface Trial {
   readonly spelling: Spelling;
   readonly count: number;
   readonly misfits: number;
-  readonly firstMisfit: string;
+  readonly misfit: string;
   /** Of a column that has rival spellings: a value with a comma, if any has one. */
   readonly example: string;
   /** Equal for two rival spellings that read the column alike. */
@@ -59,13 +59,13 @@ function roundsSql({ read, plain }: Spelling): string | undefined {
   return plain && `NOT contains(lower(v), 'e') AND CAST(${read("v")} AS VARCHAR) <> ${plain("v")}`;
 }
 
-/** Also counts the values of each of `counted` that are not NULL. */
+/** Also counts the values of each of `counted` that are not NULL, and picks two. */
 export async function runTrials(
   probes: readonly Probe[],
   counted: readonly string[],
   from: string,
   host: Host,
-): Promise<{ trials: Trial[][]; counts: number[] }> {
+): Promise<{ trials: Trial[][]; tallies: { count: number; examples: string[] }[] }> {
   const kinds = [...new Set(probes.flatMap(({ spellings }) => spellings))];
   const tried = probes.flatMap(({ sql, spellings }) =>
     spellings.map((spelling) => ({ sql, spelling, kind: kinds.indexOf(spelling) })),
@@ -79,7 +79,8 @@ export async function runTrials(
     "count(*)",
     "count(hashed)",
     "sum(hashed)",
-    "any_value(CASE WHEN hashed IS NULL AND kind >= 0 THEN v END)",
+    "min(CASE WHEN hashed IS NULL THEN v END)",
+    "max(CASE WHEN hashed IS NULL THEN v END)",
     `bool_or(CASE WHEN strlen(v) > ${SAFE_DIGITS} AND hashed IS NOT NULL THEN ${byKind(kinds, roundsSql)} END)`,
   ];
   if (probes.some(({ spellings }) => spellings.length > 1))
@@ -94,19 +95,21 @@ export async function runTrials(
     host,
   );
 
-  const rounded = tried.filter((_, index) => at(found, index)[4] === "true");
+  const rounded = tried.filter((_, index) => at(found, index)[5] === "true");
   const lengths = [1, 2].map((part) => `max(length(split_part(plain, '.', ${part})))`);
   const digits = await factsOf(rounded, `${byKind(kinds, ({ plain }) => plain?.("v"))} AS plain`, lengths, from, host);
   const trials = tried.map((each, index): Trial => {
-    const [count = "0", fits = "0", digest = "", firstMisfit = "", , example = ""] = at(found, index);
+    const [count = "0", fits = "0", digest = "", misfit = "", , , example = ""] = at(found, index);
     const [whole, scale] = digits[rounded.indexOf(each)] ?? [];
     return {
       ...{ spelling: each.spelling, count: Number(count), misfits: Number(count) - Number(fits) },
-      ...{ firstMisfit, example, digest, digits: whole === undefined ? undefined : [Number(whole), Number(scale)] },
+      ...{ misfit, example, digest, digits: whole === undefined ? undefined : [Number(whole), Number(scale)] },
     };
   });
   return {
     trials: probes.map(({ spellings }) => trials.splice(0, spellings.length)),
-    counts: found.slice(tried.length).map(([count = "0"]) => Number(count)),
+    tallies: found
+      .slice(tried.length)
+      .map(([count = "0", , , least = "", greatest = ""]) => ({ count: Number(count), examples: [least, greatest] })),
   };
 }

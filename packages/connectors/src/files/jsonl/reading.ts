@@ -1,4 +1,4 @@
-import { quoteIdentifier, quoteString, sameType, typeSql } from "@braid/parser";
+import { quoteIdentifier, quoteString, type SqlType, sameType, typeSql } from "@braid/parser";
 import type { DescribeRequest } from "../../connector.js";
 import { saveCopy } from "../csv/text.js";
 import { pathListSql } from "../layout.js";
@@ -12,6 +12,11 @@ const WHOLE_LINE = "json";
 const DUCKDB_LONGEST_LINE = 1 << 24;
 /** Of a character, in UTF-8 or as an escape in a copy. */
 const MOST_BYTES = 3;
+
+function oddityOf(kinds: readonly string[], type: SqlType): string | undefined {
+  if (kinds.length > 1) return kinds.map((kind) => `${kind}s`).join(" and ");
+  return kinds[0] === "number" && type.id === "VARCHAR" ? "numbers with more digits than any type keeps" : undefined;
+}
 
 export async function readJsonLines(paths: readonly string[], request: DescribeRequest): Promise<Reading> {
   const { label, signal, textColumns } = request;
@@ -42,7 +47,7 @@ export async function readJsonLines(paths: readonly string[], request: DescribeR
     sql: sameType(type, readAs) ? quoteIdentifier(name) : `CAST(${quoteIdentifier(name)} AS ${typeSql(type)})`,
   }));
   const renamed = members.filter(({ name, key }) => name !== key);
-  const mixed = members.filter(({ name, kinds }) => kinds.length > 1 && !textColumns.has(name.toLowerCase()));
+  const guessed = members.filter(({ name }) => !textColumns.has(name.toLowerCase()));
   return {
     fields: members.map(({ name, type }) => ({ name, type })),
     sql: (added: PathColumns) =>
@@ -53,10 +58,12 @@ export async function readJsonLines(paths: readonly string[], request: DescribeR
         ({ name, key }) =>
           `Column names must differ by more than case, so the key "${key}" of ${label} is called ${name}.`,
       ),
-      ...mixed.map(
-        ({ name, kinds, type }) =>
-          `Column ${name} of ${label} holds ${kinds.map((kind) => `${kind}s`).join(" and ")}, so it is read as ${type.id === "JSON" ? "JSON" : "text"}.`,
-      ),
+      ...guessed.flatMap(({ name, kinds, type }) => {
+        const reason = oddityOf(kinds, type);
+        return reason
+          ? [`Column ${name} of ${label} holds ${reason}, so it is read as ${type.id === "JSON" ? "JSON" : "text"}.`]
+          : [];
+      }),
     ],
     storedNames: new Map(renamed.map(({ name, key }) => [name, key])),
     untyped: members.flatMap(({ name, kinds }) => (kinds.length === 0 ? [name] : [])),

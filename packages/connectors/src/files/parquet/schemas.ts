@@ -1,5 +1,5 @@
 import { at, MAX_DECIMAL_PRECISION } from "@braid/parser";
-import { framedMessage, type StoredField, storedFields } from "../../arrow/ipc-metadata.js";
+import { framedMessage, leafFields, type StoredField, storedFields } from "../../arrow/ipc-metadata.js";
 import type { Host } from "../../connector.js";
 import { pathListSql } from "../layout.js";
 
@@ -28,15 +28,10 @@ const ELEMENT = ["name", "num_children", "duckdb_type", "precision", "logical_ty
 function leafOf([, , duckDbType, precision, logicalType]: Element, arrow: StoredField | undefined): Leaf {
   if (Number(precision) > MAX_DECIMAL_PRECISION && duckDbType === "DOUBLE")
     return { unreadable: `decimals of ${precision} digits, and the limit is ${MAX_DECIMAL_PRECISION}` };
-  if (arrow?.extension === "pandas.period") return { unreadable: "periods of pandas, which have no SQL type" };
-  if (arrow?.integerBits === 128) return { unreadable: "128-bit integers, which Parquet has no type for" };
+  if (arrow?.unreadable) return { unreadable: arrow.unreadable };
   if (arrow?.ticksPerSecond && duckDbType === "BIGINT") return { ticksPerSecond: arrow.ticksPerSecond };
   if (duckDbType.includes("NULL")) return { isAlwaysNull: true };
   return duckDbType.endsWith("TIME ZONE") && logicalType.includes("NanoSeconds") ? { losesNanoseconds: true } : {};
-}
-
-function arrowLeaves(field: StoredField): StoredField[] {
-  return field.children.length > 0 ? field.children.flatMap(arrowLeaves) : [field];
 }
 
 /** A schema lists its elements depth first, from a root. */
@@ -50,8 +45,10 @@ function leavesOf(elements: readonly Element[], arrowSchema: string | null): Lea
   };
   return Array.from({ length: Number(at(elements, 0)[1]) }, () => {
     const [name] = at(elements, next);
-    const field = fields.splice(fields.findIndex((each) => each.name === name) >>> 0, 1)[0];
-    const arrow = field ? arrowLeaves(field) : [];
+    // Names may repeat.
+    const place = fields.findIndex((each) => each.name === name);
+    const [field] = place < 0 ? [] : fields.splice(place, 1);
+    const arrow = field ? leafFields(field) : [];
     const own = take();
     return own.map((element, index) => leafOf(element, arrow.length === own.length ? arrow[index] : undefined));
   });
