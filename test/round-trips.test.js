@@ -63,15 +63,25 @@ test.each(pairs.map((pair, seed) => [...pair, seed]))("%s to %s and back", async
     expect(await world.rows(asTyped(table), { options: { pushDownPredicate: false } })).toEqual(expected);
 });
 
-test.each(SYSTEMS)("nested types survive in %s, or are refused by name", async (system) => {
-  for (const [index, [type, value]] of [
-    ["INTEGER[]", "[1, NULL]"],
-    ["STRUCT(a INTEGER, b VARCHAR)", "{a: 1, b: 'x, y'}"],
-    ["MAP(VARCHAR, INTEGER)", "MAP {'k': 1}"],
-  ].entries()) {
+/** The type that each system's new column reads back as. None refuses them. */
+const NESTED = {
+  "INTEGER[]": ["[1, NULL]", { pg: "INTEGER[]", my: "JSON", lite: "JSON", files: "INTEGER[]", td: "VARCHAR" }],
+  "STRUCT(a INTEGER, b VARCHAR)": [
+    "{a: 1, b: 'x, y'}",
+    { pg: "JSON", my: "JSON", lite: "JSON", files: "STRUCT(a INTEGER, b VARCHAR)", td: "VARCHAR" },
+  ],
+  "MAP(VARCHAR, INTEGER)": [
+    "MAP {'k': 1}",
+    { pg: "JSON", my: "JSON", lite: "JSON", files: "MAP(VARCHAR, INTEGER)", td: "VARCHAR" },
+  ],
+};
+
+test.each(SYSTEMS)("nested types survive in %s", async (system) => {
+  for (const [index, [type, [value, heldAs]]] of Object.entries(NESTED).entries()) {
     const table = `{${system}}.nested${index}`;
-    const refusal = await world.run(`CREATE TABLE ${table} AS SELECT ${value}::${type} AS odd`).catch((error) => error);
-    if (refusal instanceof Error) expect(refusal.message).toMatch(/\bodd\b/);
-    else expect(await world.rows(`SELECT CAST(odd AS ${type}) = ${value}::${type} FROM ${table}`)).toEqual([["true"]]);
+    await world.run(`CREATE TABLE ${table} AS SELECT ${value}::${type} AS odd`);
+    expect(await world.rows(`SELECT typeof(odd), CAST(odd AS ${type}) = ${value}::${type} FROM ${table}`)).toEqual([
+      [heldAs[system], "true"],
+    ]);
   }
 });

@@ -36,7 +36,7 @@ test.each([
     "columns added and dropped",
     `${create("BIGINT")} ALTER TABLE t ADD late CHAR(5) DEFAULT 'x  '; ALTER TABLE t ADD later INT; UPDATE t SET later = 1 WHERE flag; ALTER TABLE t DROP d`,
   ],
-  ["text that is not UTF-8", `${create("BIGINT")} UPDATE t SET t = CAST(x'41c328' AS TEXT) WHERE flag`],
+  ["a stored U+FFFD", `${create("BIGINT")} UPDATE t SET t = char(65, 65533) WHERE flag`],
   ["no row ids", create("BIGINT PRIMARY KEY", " WITHOUT ROWID")],
   ["a computed column", `${create("BIGINT")} ALTER TABLE t ADD twice BIGINT AS (id % 10 * 2)`],
   ["a write-ahead log", `PRAGMA journal_mode = WAL; ${create("BIGINT")}`],
