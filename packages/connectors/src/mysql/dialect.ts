@@ -137,6 +137,7 @@ export function mySqlDialect(server: Server): Dialect {
       noTable: "DUAL",
       maxSqlLength: 1 << 20,
       fence: `LIMIT ${ALL_ROWS}`,
+      maxNesting: 60,
       hashesLists: true,
     },
     functions: server.exactCollation ? ON_CHARACTERS : ON_BYTES,
