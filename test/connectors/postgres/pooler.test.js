@@ -1,9 +1,12 @@
 // Through PgBouncer in transaction mode, with fewer server connections than partitions.
+import { rmSync } from "node:fs";
 import pg from "pg";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
+import { makeCertificate, serverKey } from "../../support/certificates.js";
 import { until } from "../../support/cli.js";
 import { hasPgBouncer, startPgBouncer } from "../../support/pgbouncer.js";
 import { rowsOf } from "../../support/reference.js";
+import { workspace } from "../../support/servers.js";
 import { failure, useWorld } from "../../support/world.js";
 
 const POOL_SIZE = 3;
@@ -13,6 +16,7 @@ const LEFT_BEHIND = `SELECT current_user, current_setting('app.tenant', true) <>
   (SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()), (SELECT count(*) FROM pg_listening_channels())`;
 
 describe.runIf(hasPgBouncer())("behind a pooler", () => {
+  const space = workspace("certificate");
   let pooler;
   let untouched;
   const world = useWorld({ beforeAll, afterAll }, async (made) => {
@@ -22,10 +26,19 @@ describe.runIf(hasPgBouncer())("behind a pooler", () => {
       CREATE VIEW tenant AS SELECT id, current_setting('app.tenant') AS name FROM big;
       CREATE VIEW sleepy AS SELECT 1 AS x FROM pg_sleep(600)`);
     await made.lite.run("CREATE TABLE few (id int); INSERT INTO few VALUES (3), (70), (900)");
-    pooler = await startPgBouncer(made.pg.url, { default_pool_size: POOL_SIZE });
+    const certificate = makeCertificate(space, "pooler");
+    pooler = await startPgBouncer(made.pg.url, {
+      default_pool_size: POOL_SIZE,
+      client_tls_sslmode: "allow",
+      client_tls_cert_file: certificate.cert,
+      client_tls_key_file: serverKey(space, certificate),
+    });
     untouched = await onEach(LEFT_BEHIND);
   });
-  afterAll(() => pooler?.stop());
+  afterAll(async () => {
+    await pooler?.stop();
+    rmSync(space.folder, { recursive: true });
+  });
   afterEach(async () => expect(await onEach(LEFT_BEHIND)).toEqual(untouched));
 
   /** Runs SQL on every server connection of the pool, as another client would. */
@@ -84,12 +97,19 @@ describe.runIf(hasPgBouncer())("behind a pooler", () => {
       );
     }));
 
-  test("a timeout stops the query on the server", () =>
-    pooled(async (run) => {
-      expect((await failure(run("SELECT * FROM {pg}.sleepy", { options: { queryTimeout: 1 } }))).code).toBe("TIMEOUT");
-      const sleepers = "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'";
-      await until(async () => (await world.pg.run(sleepers)).length === 0, "the query stops");
-    }));
+  test.each(["disable", "require"])("a timeout stops the query on the server, with sslmode=%s", (sslmode) =>
+    pooled(
+      async (run) => {
+        expect((await failure(run("SELECT * FROM {pg}.sleepy", { options: { queryTimeout: 1 } }))).code).toBe(
+          "TIMEOUT",
+        );
+        const sleepers = "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'";
+        await until(async () => (await world.pg.run(sleepers)).length === 0, "the query stops");
+      },
+      {},
+      `?sslmode=${sslmode}`,
+    ),
+  );
 
   test.each([
     "SET app.tenant = 'acme'; SET work_mem = '9MB'",
