@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { rowsOf } from "../../support/reference.js";
-import { failure, useWorld } from "../../support/world.js";
+import { failure, PUSHDOWN_SETTINGS, useWorld } from "../../support/world.js";
 
 const ROWS = 20_000;
 const SPLIT = { numPartitions: 4 };
@@ -96,6 +96,14 @@ test.each([
   ),
 );
 
+test("grants on columns serve a count and a join, however little is pushed, and with the catalog locked down", () =>
+  asRole("GRANT SELECT (id, v) ON t TO $role; REVOKE SELECT ON pg_stats, pg_database FROM PUBLIC", async (run) => {
+    for (const options of Object.values(PUSHDOWN_SETTINGS)) {
+      expect(await rowsOf(await run("SELECT count(*) FROM {pg}.t", { options }))).toEqual([[String(ROWS)]]);
+      expect((await read(run, JOIN, options)).count).toBe(3);
+    }
+  }).finally(() => world.pg.run("GRANT SELECT ON pg_stats, pg_database TO PUBLIC")));
+
 describe("a role with one connection", () => {
   const SOLO =
     "GRANT SELECT ON t, u, wide TO $role; GRANT INSERT ON copied TO $role; ALTER ROLE $role CONNECTION LIMIT 1";
@@ -169,6 +177,17 @@ describe("only a failed computation leads to another read", () => {
     expect((await failure(world.rows("SELECT sum(k) FROM {pg}.failing WHERE id > 5"))).message).toMatch(/stop/);
     expect(await reads()).toBe(expected);
   });
+
+  test("a sample that is cancelled is not followed by the read", () =>
+    asRole(
+      `CREATE TABLE watched AS TABLE u; ANALYZE watched; ALTER TABLE watched ENABLE ROW LEVEL SECURITY;
+        CREATE POLICY stop ON watched USING (fail()); GRANT ALL ON watched, fault, reads TO $role`,
+      async (run) => {
+        await arm("57014");
+        const error = await failure(read(run, "SELECT watched.id FROM {pg}.watched JOIN {lite}.few ON k = few.id"));
+        expect([error.message, await reads()]).toEqual([expect.stringMatching(/stop/), 1]);
+      },
+    ));
 
   test("a full disk under a table of keys does not start a read without them", async () => {
     await arm("53100");

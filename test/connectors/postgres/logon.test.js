@@ -235,6 +235,7 @@ describe("notices", () => {
     [named("sslmode=require&sslrootcert=<ca>"), [/not for db\.invalid.*verify-full/]],
     [at("either", "sslmode=require&sslrootcert=<ca>"), []],
     [at("either"), []],
+    [at("either", "sslmode=prefer&sslrootcert=<other>"), [/went on in plain text.*does not verify/]],
     [at("either", "schema=public&aplication_name=x"), [/parameter schema/, /Did you mean application_name\?/]],
     [at("either", "keepalives_count=3"), [/keepalives_count/]],
   ])("%s", async (url, expected) => {

@@ -11,7 +11,7 @@ import { failure, useWorld } from "../../support/world.js";
 
 const POOL_SIZE = 3;
 const LEFT_BEHIND = `SELECT current_user, current_setting('app.tenant', true) <> '' IS TRUE,
-  (SELECT string_agg(name || '=' || setting, ' ' ORDER BY name) FROM pg_settings WHERE source = 'session' AND name <> 'application_name'),
+  (SELECT string_agg(name || '=' || setting, ' ' ORDER BY name) FROM pg_settings WHERE source = 'session' AND name !~ '^application_name|^transaction_'),
   (SELECT count(*) FROM pg_prepared_statements), (SELECT count(*) FROM pg_class WHERE relnamespace = pg_my_temp_schema()),
   (SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()), (SELECT count(*) FROM pg_listening_channels())`;
 
@@ -67,10 +67,12 @@ describe.runIf(hasPgBouncer())("behind a pooler", () => {
     [8, POOL_SIZE - 1],
   ])("a read in %i partitions takes %i", (numPartitions, taken) =>
     pooled(async (run) => {
+      await rows(run("SELECT id FROM {pg}.big", { options: { numPartitions: POOL_SIZE, partitionColumn: "id" } }));
       const result = await run("SELECT id FROM {pg}.big", { options: { numPartitions, partitionColumn: "id" } });
       const ids = (await rowsOf(result)).flat();
       expect([ids.length, new Set(ids).size]).toEqual([3000, 3000]);
       expect(result.stats.fragments.map(({ partitions }) => partitions)).toEqual([taken]);
+      expect(result.notices).toEqual([]);
     }),
   );
 
@@ -134,6 +136,13 @@ describe.runIf(hasPgBouncer())("behind a pooler", () => {
     pooled(async (run) => expect((await failure(run("FROM {pg}.big"))).message).toMatch(/permission denied/), {
       sessionInitStatement: "SET ROLE pg_monitor",
     }));
+
+  test("a sessionInitStatement that forbids writes does", () =>
+    pooled(
+      async (run) =>
+        expect((await failure(run("INSERT INTO {pg}.target (id) VALUES (77)"))).message).toMatch(/read-only/),
+      { sessionInitStatement: "SET default_transaction_read_only = on" },
+    ));
 
   test("settings in the URL hold", () =>
     pooled(

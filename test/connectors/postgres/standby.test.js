@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { connect } from "braidsql";
 import pg from "pg";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { hasPgBouncer, startPgBouncer } from "../../support/pgbouncer.js";
 import { rowsOf } from "../../support/reference.js";
 import { freePort, postgresBinaries, runOrThrow, serve, startPostgres, workspace } from "../../support/servers.js";
 
@@ -36,7 +37,7 @@ beforeAll(async () => {
   servers.primary = await startPostgres();
   await run(
     servers.primary.url,
-    "CREATE TABLE t AS SELECT i AS id, repeat('x', 100) AS v FROM generate_series(1, 20000) i; ANALYZE t",
+    "CREATE TABLE t AS SELECT i AS id, repeat('x', 100) AS v FROM generate_series(1, 20000) i; CREATE TABLE few AS SELECT unnest(ARRAY[3, 70, 900]) AS id; ANALYZE",
   );
   servers.standby = await startStandby(servers.primary);
 });
@@ -44,7 +45,12 @@ afterAll(() => Promise.all(Object.values(servers).map(({ stop }) => stop())));
 
 async function inSession(order, query, work) {
   const hosts = order.map((name) => new URL(servers[name].url).host);
-  const braid = await connect({ systems: { "Postgres.x": { url: `postgres://postgres@${hosts}/postgres?${query}` } } });
+  const braid = await connect({
+    systems: {
+      "Postgres.x": { url: `postgres://postgres@${hosts}/postgres?${query}` },
+      "Postgres.primary": { url: servers.primary.url },
+    },
+  });
   return work(braid).finally(() => braid.close());
 }
 
@@ -73,11 +79,17 @@ test.each([
   }),
 );
 
+test.runIf(hasPgBouncer())("native SQL is cleaned up after on a standby behind a pooler", async () => {
+  servers.pooler = await startPgBouncer(servers.standby.url);
+  await inSession(["pooler"], "target_session_attrs=standby", async (braid) =>
+    expect(await rowsOf(await braid.execute("Postgres.x", "SELECT count(*) FROM t"))).toEqual([["20000"]]),
+  );
+});
+
 test("a standby gets join keys without a table", () =>
   inSession(["standby"], "", async (braid) => {
-    const sql =
-      "SELECT id FROM UDC.Postgres.x.public.t JOIN (SELECT unnest([3, 70, 900]) AS id) USING (id) ORDER BY id";
+    const sql = "SELECT id FROM UDC.Postgres.x.public.t JOIN UDC.Postgres.primary.public.few USING (id) ORDER BY id";
     const result = await braid.executeBatch(sql, { options: { "keyFilter.maxListSize": 1, "keyFilter.minRows": 1 } });
     expect(await rowsOf(result)).toEqual([["3"], ["70"], ["900"]]);
-    expect(result.stats.fragments.map(({ rows }) => rows)).toEqual([898]);
+    expect(result.stats.fragments.find(({ system }) => system === "Postgres.x").rows).toBe(898);
   }));

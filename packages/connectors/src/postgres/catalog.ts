@@ -15,6 +15,7 @@ export type Template = (...parameters: string[]) => string;
 
 export interface CatalogConnection extends Connection {
   readonly version: number;
+  readonly facts: { readonly seesStatistics: boolean };
   filled(template: Template, ...values: string[]): string;
   fieldsOf(sql: string): Promise<FieldDef[]>;
 }
@@ -32,14 +33,14 @@ export function tablesSql(database: string): string {
     WHERE nspname = ${textLiteral(database)} AND relkind IN ${RELATION_KINDS}`;
 }
 
-const DESCRIBE: Template = (spellings, schema) => `
+const describeSql = (spellings: string, schema: string, distinct: string): string => `
   SELECT n.nspname, c.relname, c.relkind, c.reltuples, c.relpages,
     (SELECT pg_relation_size(c.oid) WHERE c.relkind IN ('r', 'm')),
     a.attname, CASE WHEN e.typnamespace = 11 THEN e.typname WHEN e.typtype = 'e' THEN 'anyenum' ELSE '' END, e.oid <> base.oid,
     CASE WHEN e.oid = 'money'::regtype THEN scale(CAST(CAST(0 AS money) AS numeric)) ELSE base.modifier END,
     format_type(a.atttypid, a.atttypmod), a.attnotnull AND c.relkind <> 'f',
     (SELECT collname FROM pg_collation WHERE oid = a.attcollation AND collname <> 'default'),
-    (SELECT max(n_distinct) FROM pg_stats s WHERE s.schemaname = n.nspname AND s.tablename = c.relname AND s.attname = a.attname),
+    ${distinct},
     (SELECT array_position(i.indkey::int2[], a.attnum) FROM pg_index i WHERE i.indrelid = c.oid AND i.indisprimary
       AND a.attnum = ANY ((i.indkey::int2[])[0:i.indnkeyatts - 1])),
     has_table_privilege(c.oid, 'SELECT')
@@ -55,6 +56,11 @@ const DESCRIBE: Template = (spellings, schema) => `
   JOIN pg_type e ON e.oid = CASE WHEN b.typcategory = 'A' AND b.typname LIKE '\\_%' THEN b.typelem ELSE b.oid END
   WHERE c.relname = ANY (${spellings}::name[]) AND lower(n.nspname::text COLLATE "default") = lower(${schema}::text) AND c.relkind IN ${RELATION_KINDS}
   ORDER BY c.oid, a.attnum`;
+
+const DISTINCT_VALUES =
+  "(SELECT max(n_distinct) FROM pg_stats s WHERE s.schemaname = n.nspname AND s.tablename = c.relname AND s.attname = a.attname)";
+const DESCRIBE: Template = (spellings, schema) => describeSql(spellings, schema, DISTINCT_VALUES);
+const DESCRIBE_WITHOUT_STATISTICS: Template = (spellings, schema) => describeSql(spellings, schema, "NULL");
 
 const SIGNATURES: Template = (schemas, tables) => `
   SELECT (SELECT concat_ws(' ', c.oid, c.reltuples, (SELECT pg_relation_size(c.oid) WHERE c.relkind IN ('r', 'm')),
@@ -83,7 +89,9 @@ async function describeNamed(
   spellings: string,
   request: CatalogRequest,
 ): Promise<PostgresTable | undefined> {
-  const sql = (connection as CatalogConnection).filled(DESCRIBE, spellings, textLiteral(name.database));
+  const session = connection as CatalogConnection;
+  const template = session.facts.seesStatistics ? DESCRIBE : DESCRIBE_WITHOUT_STATISTICS;
+  const sql = session.filled(template, spellings, textLiteral(name.database));
   const found = await connection.query(`SET LOCAL enable_nestloop = on; SET LOCAL jit = off; ${sql}`);
   const rows = rowsOfTable(
     found.map(([database, table, ...rest]) => ({ database: database ?? "", table: table ?? "", rest })),
@@ -123,10 +131,7 @@ async function describeNamed(
     },
   );
   // Before version 14 a range of pages costs a scan of the whole table. Grants on columns leave out ctid.
-  const isHeap =
-    at(rows, 0).rest.at(-1) === "t" &&
-    (kind === "r" || kind === "m") &&
-    (connection as CatalogConnection).version >= 140_000;
+  const isHeap = at(rows, 0).rest.at(-1) === "t" && (kind === "r" || kind === "m") && session.version >= 140_000;
   return { name: { database, table }, columns, rows: count, bytes, primaryKey, isHeap, splitsConsistently: true };
 }
 

@@ -1,4 +1,3 @@
-import { at } from "@braid/parser";
 import type { Dialect } from "@braid/planner";
 import type pg from "pg";
 import type { LoadedColumn, Rows } from "../connector.js";
@@ -7,31 +6,19 @@ import type { CatalogConnection, Template } from "./catalog.js";
 import { copyIn } from "./copy-in.js";
 import { copyOut } from "./copy-out.js";
 import { postgresDialect } from "./dialect.js";
+import { type Facts, learnFacts, TIME_LIMIT_SQL } from "./facts.js";
 import type { Destination } from "./logon/destination.js";
 import { type Admitted, jdbcAccess } from "./logon/log-on.js";
 import { Session } from "./session.js";
-import { ownSettings, ownSettingsAsCalls, transactionSettings, urlSettings } from "./settings.js";
+import { ownSettings, transactionSettings, urlSettings } from "./settings.js";
 import { Wire } from "./wire.js";
 
 export const SESSION_SETTINGS = ownSettings("SET");
-
-const TIME_LIMIT = "1000 * extract(epoch FROM current_setting('statement_timeout')::interval)";
-
-/** A pooler makes up the process id that it gives a client, since it has to route that client's cancel requests. */
-function factsSql({ processId }: Admitted): string {
-  const isPooled = `pg_backend_pid() <> ${processId}`;
-  return `SELECT ${isPooled}, pg_is_in_recovery(), current_setting('transaction_read_only'),
-    current_setting('server_version_num'), current_setting('server_encoding'), datcollate, to_jsonb(d) ->> 'datlocprovider',
-    ${TIME_LIMIT}, ${ownSettingsAsCalls(isPooled)}
-  FROM pg_database d WHERE datname = current_database()`;
-}
 
 export class PostgresConnection implements CatalogConnection {
   readonly dialect: Dialect;
   readonly version: number;
   readonly isPooled: boolean;
-  readonly isStandby: boolean;
-  readonly isReadOnly: boolean;
   private readonly session: Session;
   /** The name under which each template that has been used is prepared, once it is. */
   private readonly prepared = new Map<Template, string | undefined>();
@@ -42,16 +29,13 @@ export class PostgresConnection implements CatalogConnection {
   private constructor(
     private readonly wire: Wire,
     readonly destination: Destination,
-    [isPooled, isStandby, readOnly, version, encoding, collation, provider, timeLimit]: TextRow,
+    readonly facts: Facts,
     { sessionInit, native }: ConnectRequest,
   ) {
-    const sortsBytewise = /^(C|POSIX|C\.UTF-?8)$/i.test(collation ?? "") && (provider ?? "c") === "c";
-    this.version = Number(version);
-    this.dialect = postgresDialect({ version: this.version, encoding: encoding ?? "", sortsBytewise });
-    this.isPooled = isPooled === "t";
-    this.isStandby = isStandby === "t";
-    this.isReadOnly = readOnly === "on";
-    this.timeLimitMs = Number(timeLimit);
+    this.version = facts.version;
+    this.dialect = postgresDialect(facts);
+    this.isPooled = facts.isPooled;
+    this.timeLimitMs = facts.timeLimitMs;
     const pooled = this.isPooled
       ? { settings: transactionSettings(destination.keywords), init: sessionInit, native }
       : undefined;
@@ -68,11 +52,10 @@ export class PostgresConnection implements CatalogConnection {
     const stop = (): unknown => wire.close();
     signal?.addEventListener("abort", stop);
     try {
-      const facts = at(at(await wire.exchange(factsSql(admitted)), 0).rows, 0);
-      const opened = new PostgresConnection(wire, destination, facts, request);
+      const opened = new PostgresConnection(wire, destination, await learnFacts(wire), request);
       const setup = [urlSettings(destination.keywords, "SET").join("; "), sessionInit, sessionInit && SESSION_SETTINGS];
       if (!opened.isPooled) for (const sql of setup) if (sql) await wire.exchange(sql);
-      if (setup.some(Boolean)) opened.timeLimitMs = Number(await opened.query(`SELECT ${TIME_LIMIT}`));
+      if (setup.some(Boolean)) opened.timeLimitMs = Number(await opened.query(`SELECT ${TIME_LIMIT_SQL}`));
       return opened;
     } catch (error) {
       admitted.socket.destroy();

@@ -22,7 +22,7 @@ const PATIENT_SHARE = 0.1;
 interface Setting {
   readonly system: string;
   readonly frame: Frame;
-  /** The session's `statement_timeout`. Zero is no limit. */
+  /** How long the server lets a statement take. Zero is no limit. */
   readonly timeLimitMs: number;
 }
 

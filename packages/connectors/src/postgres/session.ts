@@ -69,7 +69,7 @@ export class Session {
     const { pooled } = this;
     if (this.inTransaction) return ["", isLast ? `; ${this.ending("COMMIT")}` : ""];
     if (!pooled?.init && !pooled?.native) return [pooled ? `${pooled.settings}; ` : "", ""];
-    await this.begin("BEGIN", sql);
+    await this.begin("BEGIN", pooled.native ? sql : "");
     return this.frame(sql, true);
   }
 
@@ -105,8 +105,15 @@ export class Session {
     // The look at the settings has its own transaction, since an isolation level must come before any query.
     const results = await wire.exchange(`BEGIN; ${FOUND_SETTINGS}; COMMIT; ${settings}; ${opening}`);
     this.cleaning = cleanUp(`${init} ${userSql}`, at(results, 1).rows as TextRow[]);
-    if (init) await wire.exchange(`${init}\n; BEGIN; ${ownSettings("SET LOCAL")}`);
+    if (init) await this.initialize(init);
     return last(results);
+  }
+
+  /** A default that `init` sets would only bind a later transaction, and there is none. */
+  private async initialize(init: string): Promise<void> {
+    const { wire } = this;
+    const sql = `${init}\n; BEGIN; ${ownSettings("SET LOCAL")}; SHOW default_transaction_read_only`;
+    if (String(last(await wire.exchange(sql)).rows) === "on") await wire.exchange("SET TRANSACTION READ ONLY");
   }
 
   private ending(how: string): string {

@@ -18,6 +18,7 @@ const INHERITED = [
   "lc_monetary",
   "transform_null_equals",
   "array_nulls",
+  "row_security",
 ];
 const FROM_URL = ["search_path", "statement_timeout", "lock_timeout", "idle_in_transaction_session_timeout"] as const;
 

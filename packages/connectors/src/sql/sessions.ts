@@ -68,7 +68,9 @@ export class Sessions {
       await (native ? closeAll() : Promise.all(connections.map((connection) => pool.release(connection))));
       return result;
     } catch (error) {
-      const wasCut = leases.some(({ connection, reused }) => reused && !connection.isAlive);
+      // A refused split closes some connections itself.
+      const wasCut =
+        !(error instanceof SplitRefused) && leases.some(({ connection, reused }) => reused && !connection.isAlive);
       await closeAll();
       signal.throwIfAborted();
       if (wasCut) await pool.noteLoss();

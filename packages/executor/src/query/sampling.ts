@@ -70,9 +70,9 @@ export async function sampleColumns(
         samples.set(keyOf(at(stale, index)), { rows, distinct: distinctFromSample(rows, sampled, kinds, once) });
       }
     } catch (error) {
-      // The plan can do without. But a source that stopped or could not finish a sample is not sent the larger read.
+      // The plan can do without. But a source that stopped a sample, or could not finish it, is not sent the larger read.
       const isHarmless = error instanceof SourceGaveUp || error instanceof Refused || !table.remote;
-      if (!(error instanceof BraidError) || (!isHarmless && error.code === "SOURCE_FAILED")) throw error;
+      if (!(error instanceof BraidError) || (error.code === "SOURCE_FAILED" && !isHarmless)) throw error;
       run.signal.throwIfAborted();
     }
     for (const column of columns) {

@@ -34,7 +34,7 @@ export class Hosts {
   }
 
   /** `start` makes a session of a client. The first that is as `target_session_attrs` wants it is kept. */
-  async logOn<T extends Standing & { close(): Promise<void> }>(
+  async logOn<T extends { readonly facts: Standing; close(): Promise<void> }>(
     { logon, signal }: ConnectRequest,
     start: (admitted: Admitted) => Promise<T>,
   ): Promise<T> {
@@ -47,7 +47,7 @@ export class Hosts {
           const session = await withDeadline(destination.timeoutMs, signal, (deadline) =>
             admit(host, destination, logon, deadline),
           ).then(start);
-          if (suits(attributes, session)) {
+          if (suits(attributes, session.facts)) {
             // Connections that share a snapshot must reach one server, so the host that worked goes first from now on.
             this.order = [host, ...order.filter((other) => other !== host)];
             return session;

@@ -126,13 +126,17 @@ export async function admit(
   deadline: AbortSignal,
 ): Promise<Admitted> {
   const failures: unknown[] = [];
-  for (const encryption of socketPath(host)
-    ? ["never" as const]
-    : (ATTEMPTS[destination.choices.sslmode] ?? ["always"])) {
+  const attempts = ATTEMPTS[socketPath(host) ? "disable" : destination.choices.sslmode] ?? ["always"];
+  for (const encryption of attempts) {
     let socket: Socket | undefined;
     try {
       socket = await openLink(host, encryption, destination, deadline);
-      return await authenticate(socket, host, destination, logon);
+      const admitted = await authenticate(socket, host, destination, logon);
+      for (const failure of failures.filter((each) => !(each instanceof pg.DatabaseError) && encryption === "never"))
+        destination.notify(
+          `TLS with ${destination.system} failed, so sslmode=prefer went on in plain text: ${messageOf(failure)}.`,
+        );
+      return admitted;
     } catch (error) {
       socket?.destroy();
       if (deadline.aborted) throw new Unreachable(messageOf(deadline.reason));
