@@ -2,6 +2,7 @@ import type { Cursor, Name } from "./cursor.js";
 import { at } from "./errors.js";
 import { fileMentions, tablePlaces } from "./file-mentions.js";
 import { MAX_DATASET_REFERENCES, TOO_MANY_DATASETS } from "./limits.js";
+import { insertionsForMixedValues } from "./mixed-values.js";
 import { dottedName, quoteIdentifier } from "./names.js";
 import type { ParameterBinder } from "./parameters.js";
 import { errorAt, type Position } from "./position.js";
@@ -51,6 +52,7 @@ export class QueryText {
   readonly position: Position;
   hasParameters = false;
   private readonly end: number;
+  private readonly tokens: readonly Token[];
   private readonly pieces: Piece[] = [];
   private readonly paths: readonly (Span & { readonly name: Name; readonly alias: string | undefined })[];
 
@@ -59,6 +61,7 @@ export class QueryText {
     if (!cursor.peek()) throw cursor.expected("a query");
     this.position = cursor.position;
     const tokens = cursor.rest();
+    this.tokens = tokens;
     // An alias called udc makes `udc.x` a column.
     const aliases = tokens.filter((token, index) => isPrefix(token) && !isSymbol(tokens[index + 1], "."));
     const isShort = (parts: readonly string[]): boolean =>
@@ -101,6 +104,20 @@ export class QueryText {
     }
     pieces.sort((a, b) => a.start - b.start);
     return Object.assign(Object.create(QueryText.prototype), this, { datasets, pieces });
+  }
+
+  /** A VALUES list whose columns are text where a common type could round a value. Undefined if there is no such column. */
+  withMixedValuesAsText(): QueryText | undefined {
+    const bound = new Map(this.pieces.map((piece) => [piece.start, "sql" in piece ? piece.sql : ""]));
+    const isText = ({ kind, start }: Token): boolean => kind === "string" || /^ '.*' $/s.test(bound.get(start) ?? "");
+    const added = insertionsForMixedValues(this.tokens, isText).map(({ offset, sql }) => ({
+      start: offset,
+      end: offset,
+      sql,
+    }));
+    if (added.length === 0) return undefined;
+    const pieces = [...this.pieces, ...added].sort((a, b) => a.start - b.start || a.end - b.end);
+    return Object.assign(Object.create(QueryText.prototype), this, { pieces });
   }
 
   private readDatasetName(cursor: Cursor, isShort: (parts: readonly string[]) => boolean, isTable: boolean): boolean {

@@ -31,8 +31,9 @@ export class Incoming {
             0,
           );
           const column = { ...writing.target(stored, type), stored };
-          // A NULL in a key has an error of its own.
-          return request.keys.includes(name) ? { ...column, refusesNull: undefined } : column;
+          // A NULL in a key has an error of its own, unless even staging would fill it in, as MySQL's TIMESTAMP does.
+          const isLeftToKeyCheck = request.keys.includes(name) && column.type.id !== "TIMESTAMPTZ";
+          return isLeftToKeyCheck ? { ...column, refusesNull: undefined } : column;
         });
     this.select = request.rows ? undefined : request.select?.(this.columns);
     if (!this.isNone && !request.rows && this.select === undefined)
