@@ -32,6 +32,11 @@ async function startDouble() {
     fail: (pattern, number, times = 1) => ask({ kind: "fault", pattern, number, times }),
     /** Refuses one user's requests that match, for want of a right. */
     deny: (user, pattern) => ask({ kind: "fault", user, pattern, number: 3523, times: 1e9 }),
+    /** Holds a table's write lock, as another writer would. */
+    hold: async (table) => {
+      await ask({ kind: "lock", table, isHeld: true });
+      return { release: () => ask({ kind: "lock", table, isHeld: false }) };
+    },
     stop: () => child.kill(),
   };
 }

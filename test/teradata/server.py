@@ -50,6 +50,9 @@ class Handler(socketserver.StreamRequestHandler):
             return server.passwords.update(message["passwords"])
         if kind == "fault":
             return server.faults.append(message)
+        if kind == "lock":
+            lock = server.locks[server.tables[message["table"]].sql]
+            return lock.acquire() and None if message["isHeld"] else lock.release()
         if kind == "duckdb":
             return server.duck.cursor().execute(message["sql"]) and None
         if kind == "log":

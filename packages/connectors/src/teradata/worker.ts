@@ -103,6 +103,7 @@ function failure(error: unknown): Reply {
 }
 
 function close(): void {
+  if (!session) process.exit();
   isClosing = true;
   quietly(() => session?.cancel());
   queue = queue.then(() => {
