@@ -63,6 +63,12 @@ test.each([
     `CREATE VIEW v0 AS SELECT 1; ${list(40, (i) => `CREATE VIEW v${i + 1} AS FROM v${i} UNION ALL FROM v${i}`, "; ")}`,
     /views more than the limit of 2000/,
   ],
+  ["levels of a plan", list(600, (i) => `SELECT a + ${i} FROM {pg}.t`, " EXCEPT "), /deeper than the limit of 1000/],
+  [
+    "views in a chain",
+    `CREATE VIEW w0 AS SELECT 1; ${list(101, (i) => `CREATE VIEW w${i + 1} AS FROM w${i}`, "; ")}`,
+    /deeper than the limit of 100\./,
+  ],
   ["characters", `SELECT '${"x".repeat(4_000_001)}'`, /longer than the limit/],
   ["datasets", `FROM ${list(1001, () => "{pg}.t", ", ")}`, /more than the limit of 1000/],
 ])("too many %s are refused", async (_, sql, message) => {

@@ -97,6 +97,8 @@ test.each([
     "SELECT x FROM last ORDER BY x DESC LIMIT 1",
   ],
   ["join keys", "{pg}.t", doubling, "SELECT max(c.x) FROM last c JOIN {lite}.t o ON c.x = o.x * 2 ** 40"],
+  ["a query that runs as typed", "{pg}.t", readTwice, "SELECT DISTINCT ON (x) x FROM last ORDER BY x DESC LIMIT 1"],
+  ["one that reads no dataset", "(SELECT 1 AS k, 100e0 AS x)", readTwice, "SELECT x FROM last LIMIT 1"],
   ["a limit over CTEs that are read twice", "{files}.t", readTwice, "SELECT x FROM last ORDER BY x DESC LIMIT 1"],
 ])("%s is not multiplied by forty steps in Braid", async (_, from, step, query) => {
   const [[value]] = await world.rows(`${chain(from, step, 40)} ${query}`);

@@ -25,6 +25,7 @@ export {
   type RenderedQuery,
 } from "./query-text.js";
 export { endsStatement, parseScript } from "./script.js";
+export { withSharedCtes } from "./shared-ctes.js";
 export type {
   CreateTableAsStatement,
   CreateViewStatement,

@@ -1,4 +1,4 @@
-import { type Ast, at, datasetLabel, type Field, quoteIdentifier, typeSql } from "@braid/parser";
+import { type Ast, at, datasetLabel, type Field, quoteIdentifier, typeSql, withSharedCtes } from "@braid/parser";
 import { allNodesOf, exposedFields, exprsOf, isMovable, NotModelled } from "@braid/planner";
 import type { Dataset } from "../datasets.js";
 import type { StatementRun } from "../statement-run.js";
@@ -111,7 +111,7 @@ export async function planAsTyped(
   const narrower = new Narrower(prepared, planner, run);
   const statements: string[] = [];
   for (const unit of prepared.units)
-    statements.push((unit.view ? viewPrefix(unit.view) : "") + (await narrower.rewrite(unit)));
+    statements.push((unit.view ? viewPrefix(unit.view) : "") + withSharedCtes(await narrower.rewrite(unit)));
   return {
     scans: [...narrower.scans.values()],
     views: statements.slice(0, -1),

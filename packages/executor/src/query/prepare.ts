@@ -18,7 +18,7 @@ import {
 import { exposedFields, uniqueNames } from "@braid/planner";
 import { type Dataset, openDatasets } from "../datasets.js";
 import type { StatementRun } from "../statement-run.js";
-import { checked } from "./check.js";
+import { checked, type KnownNames } from "./check.js";
 import { checkSize } from "./check-size.js";
 import { needsOwnReaders, withPathsAsDatasets } from "./file-paths.js";
 import { Recent } from "./recent.js";
@@ -129,6 +129,15 @@ function standInSql(identifier: string, { table }: Dataset): string {
   return `CREATE OR REPLACE TEMP VIEW ${quoteIdentifier(identifier)} AS SELECT ${columns.join(", ")};`;
 }
 
+/** Defines the views in one call. If that fails, they go one by one, so that the error points into the right one. */
+async function defineViews(units: readonly ParsedUnit[], known: KnownNames, { duck }: StatementRun): Promise<void> {
+  const views = units.flatMap(({ view, rendered }) => (view ? [{ prefix: viewPrefix(view), rendered }] : []));
+  if (views.length === 0) return;
+  await duck.run(views.map(({ prefix, rendered }) => prefix + rendered.sql).join(";\n")).catch(async () => {
+    for (const { prefix, rendered } of views) await checked(rendered, prefix, known, (sql) => duck.run(sql));
+  });
+}
+
 /** Parses a query, looks up its datasets unless they are `given`, and has DuckDB bind it, which settles its errors, column names and types. */
 export async function prepareQuery(
   root: Unit,
@@ -164,8 +173,7 @@ export async function prepareQuery(
   const standIns = [...datasets].map(([identifier, dataset]) => standInSql(identifier, dataset)).join(" ");
   const bindAll = async (): Promise<readonly Field[] | undefined> => {
     await duck.run(`PRAGMA disable_optimizer; ${standIns}`);
-    for (const { view, rendered } of units)
-      if (view) await checked(rendered, viewPrefix(view), known, (sql) => duck.run(sql));
+    await defineViews(units, known, run);
     const { rendered, parsed } = at(units, units.length - 1);
     const fields =
       root.view || !parsed.hasFixedColumns ? undefined : await checked(rendered, "", known, (sql) => duck.fields(sql));
