@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { faults } from "./faults/faults.js";
 
-test("a write that is killed or cut leaves the old rows or the new, and an incremental load can be run again", {
+test("a write that is killed, cut, silenced or raced leaves the old rows or the new, and an incremental load can be run again", {
   timeout: 600_000,
 }, async () => {
   const trials = [];
