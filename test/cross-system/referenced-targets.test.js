@@ -33,6 +33,17 @@ describe.each(databases())("%s", (system) => {
     expect([await rows("#p"), await rows("#c")]).toEqual([["1 unset", "4 unset"], CHILDREN]);
   });
 
+  test("referenced rows can swap a unique value", async () => {
+    const { run, rows } = await scene(
+      world,
+      system,
+      `CREATE TABLE #p (id int PRIMARY KEY, v int NOT NULL UNIQUE); CREATE TABLE #c (p int, FOREIGN KEY (p) REFERENCES #p (id));
+      INSERT INTO #p VALUES (1, 1), (2, 2); INSERT INTO #c VALUES (1), (2)`,
+    );
+    await run("INSERT OVERWRITE #p VALUES (1, 2), (2, 1)");
+    expect(await rows("#p")).toEqual(["1 2", "2 1"]);
+  });
+
   test("it is not dropped or made anew", async () => {
     const { refusal, rows } = await scene(world, system, family("CASCADE"));
     expect(await refusal("DROP TABLE #p")).toMatch(/foreign key/);
@@ -62,7 +73,8 @@ describe.each(databases())("%s", (system) => {
     await run("INSERT OVERWRITE #t VALUES (3, 5, 1), (5, NULL, 1)");
     for (const row of ["(1, 9, 1)", "(1, NULL, 9)"])
       expect(await refusal(`INSERT OVERWRITE #t VALUES ${row}`)).toMatch(/foreign key/i);
-    expect(await rows("#t")).toEqual(["3 5 1", "5 null 1"]);
+    expect((await run("INSERT INTO #t VALUES (3, 6, 1), (6, 5, 1)", upsertBy("id"))).rowsAffected).toBe(2);
+    expect(await rows("#t")).toEqual(["3 6 1", "5 null 1", "6 5 1"]);
   });
 
   test.each(["CASCADE", "SET NULL"])("a referenced row can move within its own tree, under %s", async (action) => {
@@ -153,6 +165,30 @@ test("keys reach through Postgres's partitions, and heirs keep their rows", asyn
   expect(await refusal("INSERT INTO #base VALUES (1, 'c')", upsertBy("id"))).toMatch(/more than one row/);
   expect(await rows("#base")).toEqual(["1 a", "1 b"]);
 });
+
+test("Postgres sets off no DELETE trigger for a row that is referred to", async () => {
+  const { run, rows } = await scene(
+    world,
+    "pg",
+    `${family("NO ACTION")} CREATE FUNCTION #f() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN DELETE FROM #c WHERE p = old.id; RETURN old; END';
+    CREATE TRIGGER by_hand BEFORE DELETE ON #p FOR EACH ROW EXECUTE FUNCTION #f()`,
+  );
+  await run("INSERT OVERWRITE #p VALUES (1, 'new')");
+  expect([await rows("#p"), await rows("#c")]).toEqual([["1 new"], CHILDREN]);
+});
+
+test.each(databases().filter((system) => system !== "pg"))(
+  "%s: a trigger may not cascade in a key's place",
+  async (system) => {
+    const { refusal, rows } = await scene(
+      world,
+      system,
+      `${family("NO ACTION")} CREATE TRIGGER #by_hand BEFORE DELETE ON #p FOR EACH ROW BEGIN DELETE FROM #c WHERE p = old.id; END`,
+    );
+    expect(await refusal("INSERT OVERWRITE #p VALUES (1, 'new')")).toMatch(/by_hand would take rows from/);
+    expect(await rows("#c")).toEqual(CHILDREN);
+  },
+);
 
 test("SQLite's rows that had no parent before do not stop an overwrite, and its checks are on again after", async () => {
   const { run, refusal, rows } = await scene(

@@ -109,7 +109,7 @@ describe("pg", () => {
       rowsAffected: 1,
       notices: [expect.stringMatching(/handed to its trigger/)],
     });
-    expect(await Promise.all(["#kept", "#log", "#heir"].map(rows))).toEqual([["9"], ["1"], ["2"]]);
+    expect([await rows("#kept"), await rows("#log"), await rows("#heir")]).toEqual([["9"], ["1"], ["2"]]);
   });
 });
 
@@ -183,6 +183,10 @@ describe("options that narrow an overwrite", () => {
       expect(await world.rows(`FROM {${system}}.whole`)).toEqual([["2"]]);
     },
   );
+
+  test("a setting that only sounds like one is a notice", async () => {
+    expect((await world.run("SET spark.files.overwrite=true")).notices).toEqual([expect.stringMatching(/no effect/)]);
+  });
 
   test.each(["spark.databricks.delta.replaceWhere", "gimel.hdfs.save.mode", "gimel.jdbc.update.setColumn"])(
     "%s is refused, not just noticed",

@@ -164,6 +164,21 @@ describe.runIf(hasMySql())("my", () => {
     expect(await rows("#t")).toEqual(["2 new 1.0"]);
   });
 
+  test("a table is not made anew from under a child in a database that the user cannot see", async () => {
+    const { refusal, rows, native } = await restricted(
+      "my",
+      `${TABLE} GRANT ALL ON @@db.* TO @user; CREATE SCHEMA @@db_far;
+      CREATE TABLE @@db_far.c (t int, FOREIGN KEY (t) REFERENCES @@db.#t (id)); INSERT INTO @@db_far.c VALUES (1)`,
+    );
+    try {
+      expect(await refusal("CREATE OR REPLACE TABLE #t AS SELECT 2 AS id")).toMatch(/foreign key/);
+      await expect(native("DELETE FROM #t")).rejects.toThrow(/foreign key/);
+      expect([await rows("#t"), await native("SHOW TABLES LIKE 'braid%'")]).toEqual([["1 old 0.0"], []]);
+    } finally {
+      await native("DROP SCHEMA @@db_far");
+    }
+  });
+
   test("a view whose definition is hidden is still found to be over MyISAM", async () => {
     const { refusal } = await restricted(
       "my",

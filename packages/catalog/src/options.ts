@@ -45,7 +45,9 @@ export function isOption(key: string): boolean {
 
 /** Settings of other engines, and misspellings of Braid's, that say which rows a write replaces or where they go. */
 const STEERS_WRITES =
-  /overwrite|replace.?(where|on|using)|truncate|save.?mode|insert.?strat|jdbc\.update\.|\.wap\.|write\.operation/i;
+  /overwrite|replace.?(where|on|using)|truncate|save.?mode|insert.?strat|jdbc\.update\.|\.wap\.|write\.operation|dynamic\.partition/i;
+/** Spark's settings that use those words for its own files and displays. */
+const HOUSEKEEPING = /^spark\.(files|eventLog|ui|sql\.repl)\./i;
 
 /** The option that a key names. Scripts for Gimel and Spark set many that mean nothing here, so those are only a notice. */
 export function findOption(key: string, notify: Notify): OptionName | undefined {
@@ -56,7 +58,7 @@ export function findOption(key: string, notify: Notify): OptionName | undefined 
   // A shared prefix alone does not make two names alike.
   const rests = OPTION_SPELLINGS.flatMap((each) => (each.startsWith(prefix) ? [each.slice(prefix.length)] : []));
   const suggestion = didYouMean(key.slice(prefix.length), rests).replace("mean ", `mean ${prefix}`);
-  if (STEERS_WRITES.test(key))
+  if (STEERS_WRITES.test(key) && !HOUSEKEEPING.test(key))
     throw new BraidError(
       "UNKNOWN_OPTION",
       `Braid has no option ${key}, and without it a write could destroy what it is meant to keep.${suggestion}`,

@@ -42,7 +42,19 @@ async function keysWhere(connection: Connection, condition: string, own: readonl
   return gatherKeys(parts);
 }
 
-async function keysOf(connection: Connection, { tables, isView }: Reach): Promise<Partial<Structure>> {
+/** A key can point only at indexed columns. Looking for one opens every table on a MariaDB server. */
+async function isIndexed(
+  connection: Connection,
+  name: TableName,
+  columns: readonly string[] | undefined,
+): Promise<boolean> {
+  const indexed = await connection.query(
+    `SELECT column_name FROM information_schema.statistics WHERE ${isAbout(name)}`,
+  );
+  return indexed.some(([column]) => columns?.includes(column ?? "") ?? true);
+}
+
+async function keysOf(connection: Connection, { tables }: Reach): Promise<Partial<Structure>> {
   const mayHideReferences = (await connection.query(SEES_EVERY_TABLE)).length === 0;
   if (tables.length === 0) return { mayHideReferences };
   const pointing = tables.map((name) => isAbout(name, "referenced_table_schema", "referenced_table_name"));
@@ -55,26 +67,22 @@ async function keysOf(connection: Connection, { tables, isView }: Reach): Promis
     ? await keysWhere(connection, tables.map((name) => isAbout(name)).join(" OR "), tables)
     : [];
   const otherKeys = outgoing.filter(({ parent, isInternal }) => isInternal && !isAmong(tables, parent));
-  return {
-    references,
-    otherKeys,
-    mayHideReferences: mayHideReferences && (isView || (await hasIndex(connection, tables))),
-  };
+  return { references, otherKeys, mayHideReferences };
 }
 
-/** A key can point only at indexed columns. */
-async function hasIndex(connection: Connection, tables: readonly TableName[]): Promise<boolean> {
-  const about = tables.map((name) => isAbout(name)).join(" OR ");
-  return (await connection.query(`SELECT 1 FROM information_schema.statistics WHERE ${about} LIMIT 1`)).length > 0;
-}
-
-export async function inspect(connection: Connection, name: TableName, withKeys: boolean): Promise<Partial<Structure>> {
+export async function inspect(
+  connection: Connection,
+  name: TableName,
+  withKeys: boolean,
+  updated?: readonly string[],
+): Promise<Partial<Structure>> {
   const columns = await connection.query(
     `SELECT column_name, extra, column_default FROM information_schema.columns WHERE ${isAbout(name)}`,
   );
   const marked = (mark: RegExp): string[] =>
     columns.filter(([, extra]) => mark.test(extra ?? "")).map(([column]) => column ?? "");
   const reach = await reachOf(connection, name, columns[0]?.[0] ?? "");
+  const mayHaveKeys = withKeys && (reach.isView || (await isIndexed(connection, name, updated)));
   return {
     isView: reach.isView,
     isPartitioned: reach.isPartitioned,
@@ -88,6 +96,6 @@ export async function inspect(connection: Connection, name: TableName, withKeys:
     notAtomic: reach.notAtomic,
     // TRUNCATE would commit.
     refusesTruncate: true,
-    ...(withKeys && (await keysOf(connection, reach))),
+    ...(mayHaveKeys && (await keysOf(connection, reach))),
   };
 }

@@ -7,6 +7,7 @@ import { textLiteral } from "./catalog.js";
 
 /** Bits of `pg_trigger.tgtype`: for each row, and either before or instead. */
 const MAY_SKIP = "g.tgtype & 1 <> 0 AND g.tgtype & 66 <> 0";
+const ON_DELETE = 8;
 const ACTS = "IN ('c', 'n', 'd')";
 
 /** The target, its partitions and heirs, and what a view of them selects from. */
@@ -34,11 +35,15 @@ function factsSql(table: string): string {
       ('truncates', relkind IN ('r', 'p') AND has_table_privilege(c.oid, 'TRUNCATE')),
       ('hides', row_security_active(c.oid))) AS f(fact, holds) WHERE c.oid = ${own} AND holds
     UNION ALL SELECT 'secured', NULL, NULL FROM family JOIN pg_class c USING (oid) WHERE relrowsecurity OR relkind = 'f'
+    UNION ALL SELECT 'referenced', NULL, NULL FROM family JOIN pg_constraint ON confrelid = family.oid
     UNION ALL SELECT 'parent', CAST(CAST(inhparent AS regclass) AS text), NULL FROM pg_inherits WHERE inhrelid = ${own}
     UNION ALL SELECT 'heir', CAST(nspname AS text), CAST(relname AS text) FROM pg_inherits JOIN pg_class c ON c.oid = inhrelid
       JOIN pg_namespace n ON n.oid = relnamespace WHERE inhparent = ${own} AND NOT relispartition
     UNION ALL SELECT 'trigger', tgname, CASE WHEN g.tgtype & 64 <> 0 THEN 'redirects' WHEN ${MAY_SKIP} THEN 'skips' END
       FROM family JOIN pg_trigger g ON tgrelid = family.oid WHERE NOT tgisinternal AND tgenabled <> 'D'
+    UNION ALL SELECT 'keeps', NULL, NULL FROM family WHERE
+      EXISTS (SELECT 1 FROM pg_trigger g WHERE tgrelid = family.oid AND ${MAY_SKIP} AND g.tgtype & ${ON_DELETE} <> 0)
+      OR EXISTS (SELECT 1 FROM pg_rewrite WHERE ev_class = family.oid AND ev_type = '4')
     UNION ALL SELECT 'rule', rulename, CASE WHEN NOT is_instead THEN NULL
         WHEN ev_type = '3' AND pg_get_ruledef(r.oid) !~ 'NOTHING;$' THEN 'redirects' ELSE 'skips' END
       FROM family JOIN pg_rewrite r ON ev_class = family.oid WHERE ev_type <> '1' AND ev_enabled <> 'D'
@@ -133,9 +138,10 @@ export async function inspect(connection: Connection, name: TableName, withKeys:
     generated: named("generated"),
     immutable: named("immutable"),
     counters: about("counter").map(([column, sequence]) => counter(table, column, sequence, connection.dialect.quote)),
-    references: withKeys ? await references(connection, table, is("view")) : [],
+    references: withKeys && is("referenced") ? await references(connection, table, is("view")) : [],
     reactions: [...new Set(["trigger", "rule"].flatMap((kind) => named(kind).map((each) => `${kind} ${each}`)))],
     maySkipRows: maySkip || is("secured"),
+    mayKeepRows: is("keeps") || is("secured"),
     // Before partitions, a trigger moved each row into an heir.
     redirectsRows: effects.includes("redirects") || (maySkip && is("heir")),
     hidesRows: is("hides"),

@@ -66,6 +66,9 @@ export const WRITING: Writing = {
   differs: (left, right) => `CAST(${left} AS text) COLLATE "C" IS DISTINCT FROM CAST(${right} AS text)`,
   clear: (table, clearing) =>
     clearing === "delete" ? `DELETE FROM ${table}` : `TRUNCATE ${table}${clearing === "cascade" ? " CASCADE" : ""}`,
+  // Counting the deleted rows makes the DELETE finish first.
+  replaceAtOnce: (table, insert) =>
+    `WITH gone AS (DELETE FROM ${table} RETURNING 1) ${insert} WHERE (SELECT count(*) FROM gone) >= 0`,
   update: updateFrom,
   insertInto: (table, columns) => `INSERT INTO ${table} (${columns}) OVERRIDING SYSTEM VALUE`,
 };

@@ -7,7 +7,7 @@ export async function clear(destination: Destination): Promise<void> {
   const { connection, writing, table, structure, request } = destination;
   const mustDelete = structure.refusesTruncate || (request.clearing === "truncate" && structure.references.length > 0);
   await connection.execute(writing.clear(table.sql, mustDelete ? "delete" : request.clearing));
-  if (structure.maySkipRows && (await hasRow(connection, table.sql)))
+  if (structure.mayKeepRows && (await hasRow(connection, table.sql)))
     throw skippedRows(destination, "its old rows could not all be removed");
 }
 

@@ -1,6 +1,6 @@
 import { at } from "@braid/parser";
 import type { Connection, TextRow } from "./driver.js";
-import { firstRows, hasRow, qualifiedName } from "./standard-sql.js";
+import { countRows, firstRows, hasRow, qualifiedName } from "./standard-sql.js";
 import type { ForeignKey } from "./structure.js";
 
 export const CASCADE_ADVICE =
@@ -25,6 +25,10 @@ export function isReferredTo(connection: Connection, key: ForeignKey): string {
 function referringRows({ dialect }: Connection, { child, columns }: ForeignKey): string {
   const isSet = columns.map((column) => `c.${dialect.quote(column)} IS NOT NULL`);
   return `${qualifiedName(child, dialect)} AS c WHERE ${isSet.join(" AND ")}`;
+}
+
+export function countReferring(connection: Connection, key: ForeignKey): Promise<number> {
+  return countRows(connection, referringRows(connection, key));
 }
 
 /** The keys through which a row refers to anything, or may. */

@@ -65,10 +65,9 @@ export class Incoming {
   async gather(): Promise<number> {
     if (this.count !== undefined || this.isNone) return this.count ?? 0;
     const { destination, staging } = this;
-    const { connection, writing, request } = destination;
+    const { request } = destination;
     if (!staging) return this.hold();
     this.count = await this.fill(staging, this.givenRows());
-    if (writing.analyze) await connection.execute(writing.analyze(staging));
     await mergeBy(destination, staging, request.keys).checkKeys();
     return this.count;
   }

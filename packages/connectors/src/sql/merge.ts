@@ -8,7 +8,6 @@ import { countRows, firstRows } from "./standard-sql.js";
 export interface Staged {
   /** Something to select from. */
   readonly table: string;
-  readonly count?: number;
 }
 
 export function keyError(

@@ -1,6 +1,7 @@
+import { at } from "@braid/parser";
 import { clear, emptyChildren } from "./clearing.js";
 import { type Destination, refusal } from "./destination.js";
-import { CASCADE_ADVICE, missingKey, watchOrphans } from "./foreign-keys.js";
+import { CASCADE_ADVICE, childName, countReferring, missingKey, watchOrphans } from "./foreign-keys.js";
 import type { Incoming } from "./incoming.js";
 import type { KeySuspension } from "./writing.js";
 
@@ -14,6 +15,11 @@ export async function withKeysSuspended(
   const { references, otherKeys } = structure;
   const checks = [];
   for (const key of [...references, ...otherKeys]) checks.push({ key, find: await watchOrphans(connection, key) });
+  // Schemas from before SQLite enforced keys cascade by triggers.
+  const watched =
+    structure.reactions.length > 0 && request.clearing !== "cascade" ? references.filter((key) => !key.isInternal) : [];
+  const sizes: number[] = [];
+  for (const key of watched) sizes.push(await countReferring(connection, key));
   const resume = suspension.isOutsideTransaction ? undefined : await suspension.suspend(connection);
   if (request.clearing === "cascade") await emptyChildren(destination, references, new Set([table.sql]));
   await clear(destination);
@@ -21,6 +27,14 @@ export async function withKeysSuspended(
   if (!references.some((key) => key.isInternal)) await resume?.();
   const count = await incoming.insert();
   await resume?.();
+  for (const [index, key] of watched.entries()) {
+    if ((await countReferring(connection, key)) < at(sizes, index))
+      throw refusal(
+        request,
+        `its ${structure.reactions.join(" or ")} would take rows from ${childName(key)}`,
+        "Use an upsert instead, or set cascadeTruncate=true.",
+      );
+  }
   for (const { key, find } of checks) {
     const orphan = await find();
     const isChild = references.includes(key) && !key.isInternal;

@@ -5,6 +5,17 @@ import type { Incoming } from "./incoming.js";
 import { keepingReferenced } from "./overwrite-in-place.js";
 import { withHiddenKeys, withKeysSuspended } from "./overwrite-unchecked.js";
 import { hasRow, qualifiedName } from "./standard-sql.js";
+import { insertSql } from "./upsert.js";
+
+/** Where a DELETE sets nothing off, the system can judge by itself. Undefined, with nothing changed, if it refuses. */
+async function leavingKeysToSystem(destination: Destination, incoming: Incoming): Promise<number | undefined> {
+  const { connection, writing, table } = destination;
+  if (await writing.attempt?.(connection, writing.clear(table.sql, "delete"))) return incoming.insert();
+  const count = await incoming.gather();
+  if (count === 0 || !writing.replaceAtOnce) return undefined;
+  const sql = writing.replaceAtOnce(table.sql, insertSql(destination, `${await incoming.whole()} AS s`));
+  return (await writing.attempt?.(connection, sql)) ? count : undefined;
+}
 
 /** Replaces a table's rows, and leaves alone those that refer to them. Returns how many it then has. */
 export async function overwrite(destination: Destination, incoming: Incoming): Promise<number> {
@@ -31,12 +42,11 @@ export async function overwrite(destination: Destination, incoming: Incoming): P
       const cause = `it is a view of ${acting.parent.table}, and deleting from that could change rows of ${childName(acting)}`;
       throw refusal(request, cause, "Overwrite the table itself.");
     }
-    // Where no key acts, the system may well find that no row is referred to.
-    const isPlain =
-      used.length === 0 ||
-      structure.isView ||
-      (!acting && (await writing.attempt?.(connection, writing.clear(table.sql, "delete"))));
-    if (!isPlain) return keepingReferenced(destination, incoming, used);
+    if (used.length > 0 && !structure.isView) {
+      const isInert = !acting && structure.reactions.length === 0 && !structure.maySkipRows;
+      const count = isInert ? await leavingKeysToSystem(destination, incoming) : undefined;
+      return count ?? keepingReferenced(destination, incoming, used);
+    }
   }
   await clear(destination);
   return incoming.insert();

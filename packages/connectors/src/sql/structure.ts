@@ -50,6 +50,8 @@ export interface Structure {
   readonly reactions: readonly string[];
   /** A trigger, rule or policy may pass over a row without an error. */
   readonly maySkipRows: boolean;
+  /** The same for a DELETE. */
+  readonly mayKeepRows: boolean;
   /** Its rows are put elsewhere by design, so the system's counts say nothing. Implies `maySkipRows`. */
   readonly redirectsRows: boolean;
   /** Row security keeps some rows from this user. */
@@ -78,6 +80,7 @@ export const PLAIN: Structure = {
   mayHideReferences: false,
   reactions: [],
   maySkipRows: false,
+  mayKeepRows: false,
   redirectsRows: false,
   hidesRows: false,
   cannotClear: undefined,

@@ -5,11 +5,13 @@ import { countRows, hasRow } from "./standard-sql.js";
 
 /** The set-based statements that move staged rows into their table. */
 
+type Pairing = Pick<Merge, "staged" | "match">;
+
 export function mergeBy({ connection, table, request }: Destination, rows: string, keys: readonly string[]): Merge {
   return new Merge(connection, table, { table: rows }, { keys, label: request.label });
 }
 
-function pairs({ table }: Destination, { staged, match }: Merge): string {
+function pairs({ table }: Destination, { staged, match }: Pairing): string {
   return `${table.sql} AS t, ${staged.table} AS s WHERE ${match}`;
 }
 
@@ -17,18 +19,25 @@ function standardDiffers(left: string, right: string): string {
   return `CASE WHEN ${left} = ${right} OR (${left} IS NULL AND ${right} IS NULL) THEN 0 ELSE 1 END = 1`;
 }
 
-/** The pairs in which any of `columns` would change. */
-function changing(destination: Destination, merge: Merge, columns: readonly string[]): string {
-  const { connection, writing } = destination;
+/** Only the pairs in which any of `columns` would change. */
+function narrowed(
+  { connection, writing }: Destination,
+  { staged, match }: Pairing,
+  columns: readonly string[],
+): Pairing {
   const differs = writing.differs ?? standardDiffers;
   const changes = columns.map(connection.dialect.quote).map((name) => differs(`t.${name}`, `s.${name}`));
-  return `${pairs(destination, merge)} AND (${changes.join(" OR ")})`;
+  return { staged, match: `${match} AND (${changes.join(" OR ")})` };
+}
+
+function changing(destination: Destination, merge: Pairing, columns: readonly string[]): string {
+  return pairs(destination, narrowed(destination, merge, columns));
 }
 
 /** Returns how many rows have their new values. */
 export async function updateMatched(
   destination: Destination,
-  merge: Merge,
+  merge: Pairing,
   wanted: readonly string[],
 ): Promise<number> {
   const { connection, writing, table, structure, request } = destination;
@@ -55,15 +64,18 @@ export async function updateMatched(
   return Math.max(updated, matched);
 }
 
-/** Adds the rows `s` of a FROM clause, of which there are at least `expected`. */
-export async function insertFrom(destination: Destination, from: string, expected: number): Promise<number> {
+/** The statement that adds the rows `s` of a FROM clause. */
+export function insertSql(destination: Destination, from: string): string {
   const { connection, request, table } = destination;
   const columns = request.columns.map(({ name }) => `s.${connection.dialect.quote(name)}`);
-  const sql = `${insertInto(destination, table.sql)} SELECT ${columns.join(", ")} FROM ${from}`;
-  return checkStored(destination, await connection.execute(sql), expected);
+  return `${insertInto(destination, table.sql)} SELECT ${columns.join(", ")} FROM ${from}`;
 }
 
-export async function insertMissing(destination: Destination, { staged, match }: Merge): Promise<number> {
+export async function insertFrom(destination: Destination, from: string, atLeast: number): Promise<number> {
+  return checkStored(destination, await destination.connection.execute(insertSql(destination, from)), atLeast);
+}
+
+export async function insertMissing(destination: Destination, { staged, match }: Pairing): Promise<number> {
   const { connection, writing, table, structure } = destination;
   const missing = `${staged.table} AS s WHERE NOT EXISTS (SELECT 1 FROM ${table.sql} AS t WHERE ${match})`;
   const isCounted = structure.maySkipRows || writing.alwaysStages;
@@ -71,7 +83,7 @@ export async function insertMissing(destination: Destination, { staged, match }:
 }
 
 /** Refuses an update that the system would pass on to other tables. */
-async function checkReferences(destination: Destination, merge: Merge): Promise<void> {
+async function checkReferences(destination: Destination, merge: Pairing): Promise<void> {
   const { connection, table, structure, request } = destination;
   const isShown = (name: string): boolean => table.columns.some((column) => column.name === name);
   // A view may show a referenced column under another name.
@@ -89,6 +101,17 @@ async function checkReferences(destination: Destination, merge: Merge): Promise<
   }
 }
 
+async function upsert(destination: Destination, merge: Pairing): Promise<number> {
+  const { connection, request, structure } = destination;
+  const { setColumns } = request;
+  if (!structure.references.some((key) => key.isInternal && key.columns.some((name) => setColumns.includes(name))))
+    return (await updateMatched(destination, merge, setColumns)) + (await insertMissing(destination, merge));
+  // An old row may come to refer to a new one, so the new go in first.
+  const count = (await countRows(connection, pairs(destination, merge))) + (await insertMissing(destination, merge));
+  await updateMatched(destination, narrowed(destination, merge, setColumns), setColumns);
+  return count;
+}
+
 /** An update or upsert, of rows that come as things to select from. Returns how many were changed or added. */
 export async function mergeRows(destination: Destination, parts: AsyncIterable<string>): Promise<number> {
   const { request, structure, table } = destination;
@@ -99,8 +122,9 @@ export async function mergeRows(destination: Destination, parts: AsyncIterable<s
     if (structure.heirs.length > 0 && request.keys.join() === table.primaryKey.join())
       await merge.checkRepeats(pairs(destination, merge));
     if (request.clearing !== "cascade") await checkReferences(destination, merge);
-    count += await updateMatched(destination, merge, request.setColumns);
-    if (request.strategy === "upsert") count += await insertMissing(destination, merge);
+    count += await (request.strategy === "upsert"
+      ? upsert(destination, merge)
+      : updateMatched(destination, merge, request.setColumns));
   }
   return count;
 }

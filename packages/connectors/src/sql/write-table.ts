@@ -17,8 +17,6 @@ import { IN_DOUBT, untilCommit } from "./until-commit.js";
 import { mergeRows } from "./upsert.js";
 import type { Drafts, Turn, Writing } from "./writing.js";
 
-export { untilCommit };
-
 /** How long a write that is cancelled waits to hear how its COMMIT ended. */
 const COMMIT_GRACE_MS = 5000;
 const AGAIN = "Run the statement again.";
@@ -56,9 +54,13 @@ class TableWrite {
 
   async run(): Promise<number> {
     const { system, connection, request, writing, progress } = this;
-    const { existing, strategy } = request;
+    const { existing, strategy, keys, setColumns } = request;
     const name = existing?.name ?? (await findDatabase(system, connection, request));
-    const found = { ...PLAIN, ...(existing && (await writing.inspect?.(connection, name, strategy !== "insert"))) };
+    const updated = keys.length > 0 ? setColumns : undefined;
+    const found = {
+      ...PLAIN,
+      ...(existing && (await writing.inspect?.(connection, name, strategy !== "insert", updated))),
+    };
     if (existing) checkTarget(request, existing, found);
     if (!this.isFresh) this.structure = found;
     const receipts =
@@ -190,8 +192,8 @@ class TableWrite {
 
   private needsStaging(incoming: Incoming): boolean {
     const { alwaysStages, keySuspension } = this.writing;
-    const mayKeepRows = this.overwrites && !keySuspension && this.structure.references.some((key) => !key.isInternal);
-    return this.mustGather(incoming) || (!incoming.isNone && (alwaysStages || mayKeepRows));
+    const staysInPlace = this.overwrites && !keySuspension && this.structure.references.some((key) => !key.isInternal);
+    return this.mustGather(incoming) || (!incoming.isNone && (alwaysStages || staysInPlace));
   }
 
   /** Where DDL ends a transaction, staging is made before the write's. */

@@ -66,16 +66,24 @@ export interface Writing {
   /** What an INSERT … SELECT starts with, given its table and columns. */
   insertInto?(table: string, columns: string, structure: Structure): string;
 
-  /** Describes a target, outside any transaction. What is left out is as in `PLAIN`. Keys are wanted only `withKeys`. */
-  inspect?(connection: Connection, name: TableName, withKeys: boolean): Promise<Partial<Structure>>;
+  /**
+   * Describes a target. What is left out is as in `PLAIN`.
+   * Keys are wanted only `withKeys`; and with `updated`, only those that point at such a column.
+   */
+  inspect?(
+    connection: Connection,
+    name: TableName,
+    withKeys: boolean,
+    updated?: readonly string[],
+  ): Promise<Partial<Structure>>;
   /** Readies the session for a write, with whatever must be held from before its transaction until after. */
   reserve?(connection: Connection, turn: Turn): Promise<Undo>;
   /** Runs a statement. False, with the transaction unharmed, if the user's rights or a foreign key forbid it. */
   attempt?(connection: Connection, sql: string): Promise<boolean>;
+  /** One statement that empties a table and runs an INSERT … SELECT, with foreign keys checked only at its end. */
+  replaceAtOnce?(table: string, insert: string): string;
   /** Runs work that waits for rows to arrive, which the server's time limits are not meant for. */
   patiently?<T>(connection: Connection, work: () => Promise<T>): Promise<T>;
-  /** What a filled staging table needs for joins with it to be planned well. */
-  analyze?(staging: string): string;
   readonly keySuspension?: KeySuspension;
   /** Starts the transaction of a write to a table that exists, and waits for its turn. Readers must not be blocked. */
   begin?(connection: Connection, turn: Turn): Promise<void>;

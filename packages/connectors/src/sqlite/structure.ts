@@ -62,6 +62,7 @@ export async function inspect(
     otherKeys: keys.filter((key) => !references.includes(key) && (key.isInternal || triggers.length > 0)),
     reactions: triggers.map(([, trigger]) => `trigger ${trigger}`),
     maySkipRows: triggers.length > 0,
+    mayKeepRows: triggers.length > 0,
     redirectsRows: isView && triggers.length > 0,
     resolvesConflicts: objects.some(([type, , , resolves]) => type === "table" && resolves === "1"),
   };
