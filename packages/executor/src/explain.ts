@@ -12,6 +12,7 @@ import type { StatementRun } from "./statement-run.js";
 import { fragmentWithin } from "./writing/in-system.js";
 import { findTarget, orderOf, type Target } from "./writing/target.js";
 import { writeFrom } from "./writing/write.js";
+import { writtenQuery } from "./writing/written-query.js";
 
 function expectations(fragment: Fragment, plan: PlannedQuery): string[] {
   const reductions = plan.reductions.filter((each) => each.fragment === fragment.id);
@@ -107,7 +108,10 @@ function targetLines(
 /** The plan as lines of text. With `analyze` the statement really runs, a write included. */
 export async function explain(statement: Explainable, analyze: boolean, run: StatementRun): Promise<string[]> {
   run.plansOnly = !analyze;
-  const source = await openSource(statement.query, run);
+  const source = await openSource(
+    statement.kind === "query" ? statement.query : await writtenQuery(statement, run),
+    run,
+  );
   const order = statement.kind === "query" ? undefined : orderOf(statement);
   const windows = source.increments?.lines ?? [];
   if (!analyze) {

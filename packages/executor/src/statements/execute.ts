@@ -9,6 +9,7 @@ import { textRows } from "../query/text-rows.js";
 import type { StatementRun } from "../statement-run.js";
 import { orderOf } from "../writing/target.js";
 import { writeFrom } from "../writing/write.js";
+import { writtenQuery } from "../writing/written-query.js";
 import { describeDataset, show } from "./listings.js";
 import { unregisterData } from "./registered-data.js";
 import { createTable, dropTable, register, truncateTable } from "./tables.js";
@@ -86,8 +87,10 @@ export async function executeStatement(statement: Statement, run: StatementRun):
         ),
       };
     case "insert":
-    case "createTableAs":
-      return { rowsAffected: (await writeFrom(await openSource(statement.query, run), orderOf(statement), run)).count };
+    case "createTableAs": {
+      const source = await openSource(await writtenQuery(statement, run), run);
+      return { rowsAffected: (await writeFrom(source, orderOf(statement), run)).count };
+    }
     case "show":
       return { rows: await show(statement, run) };
     case "describe":
