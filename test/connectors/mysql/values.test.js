@@ -100,7 +100,13 @@ describe.runIf(hasMySql())("MySQL", () => {
   test("JSON keeps its keys and digits, or is refused", async () => {
     await world.my.run("CREATE TABLE documents (body json)");
     const keepsText = /mariadb/i.test(await world.my.run("SELECT VERSION()"));
-    const texts = ['{"a": 1, "a": 2}', "[0.12345678901234567891]", "[123456789012345678901234567891]"];
+    const texts = [
+      '{"a": 1, "a": 2}',
+      "[0.12345678901234567891]",
+      "[976.1838916658003]",
+      "[6.27e39]",
+      "[123456789012345678901234567891]",
+    ];
     for (const text of texts) {
       const writing = world.run(`INSERT INTO {my}.documents VALUES ('${text}')`);
       await (keepsText ? writing : expect(writing).rejects.toThrow(/^Column body /));

@@ -1,12 +1,15 @@
 import { isFloat, quoteString, type SqlType, sameType, TYPES, type TypeId } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
 import {
+  digitsOf,
   exceedsDecimal,
   exceedsJsonNumbers,
   holdsPattern,
   NUMBER_PATTERN,
+  placesOf,
   repeatsJsonKey,
   spells,
+  spellsDouble,
 } from "../columns/text-checks.js";
 import type { TargetColumn } from "../connector.js";
 import { outsideFourDigitYears } from "../sql/dates.js";
@@ -23,9 +26,13 @@ const STRICT_TYPES = [
   ...["varbinary", "tinyblob", "blob", "mediumblob", "longblob", "uuid", "inet4", "inet6", "vector"],
 ];
 
-const SPATIAL_TYPE = /^(geometry|geom(etry)?collection|(multi)?(point|linestring|polygon))$/;
-/** In hex: an SRID, then well-known binary's byte order and kind of shape. */
-const SPATIAL_START = "^.{8}(010[1-7]000000|000000000[1-7]).{8}";
+/** Each spatial type's kinds of shape, as well-known binary numbers them. */
+const SHAPES = new Map(
+  Object.entries({
+    ...{ geometry: "[1-7]", point: "1", linestring: "2", polygon: "3", multipoint: "4", multilinestring: "5" },
+    ...{ multipolygon: "6", geometrycollection: "[4-7]", geomcollection: "[4-7]" },
+  }),
+);
 
 /** Values of a type that no column of MySQL's holds. */
 const BEYOND_MYSQL: Partial<Record<TypeId, Rejects>> = {
@@ -42,6 +49,7 @@ const CHANGED_CHARACTERS = new Map([
   ["tis620", String.raw`[^\x00-\x{FFFF}]`],
   ["cp932", String.raw`\x{6661}`],
 ]);
+const MOST_EXACT_POWER = 22;
 const MOST_CHARACTER_BYTES = 4;
 const MEMBER_ESCAPES: Readonly<Record<string, string>> = { "''": "'", "\\n": "\n", "\\r": "\r", "\\0": "\0" };
 
@@ -83,6 +91,16 @@ function durationRule(column: CatalogColumn): Rule {
   return checkedBy(column, (v) => `NOT ${spells(v, pattern)}`, TYPES.VARCHAR);
 }
 
+/** MySQL reads a JSON number as its digits times a power of ten, which is not always the nearest double. */
+function isParsedExactly(number: string): string {
+  const [digits, places] = [`TRY_CAST(${digitsOf(number)} AS BIGINT)`, placesOf(number)];
+  const power = `TRY_CAST('1e' || abs(${places}) AS DOUBLE)`;
+  const parsed = `CASE WHEN ${places} > 0 THEN ${digits} / ${power} ELSE ${digits} * ${power} END`;
+  // Beyond these bounds the digits or the power are themselves rounded on the way.
+  const isModelled = `${digits} // 10 <= ${Number.MAX_SAFE_INTEGER} AND abs(${places}) <= ${MOST_EXACT_POWER}`;
+  return `CASE WHEN ${isModelled} THEN ${parsed} = abs(TRY_CAST(${number} AS DOUBLE)) AND ${spellsDouble(number)} END`;
+}
+
 function textRule(column: CatalogColumn, type: SqlType): Rule {
   const { dataType, collation = "", maxLength = 0 } = column;
   if (type.id !== "VARCHAR") return {};
@@ -99,6 +117,13 @@ function textRule(column: CatalogColumn, type: SqlType): Rule {
           };
   const changed = CHANGED_CHARACTERS.get(collation.replace(/_.*/, ""));
   return changed ? checkedBy(column, (v) => `${holdsPattern(v, changed)} OR ${rule.rejects?.(v) ?? "false"}`) : rule;
+}
+
+/** A shape starts with an SRID, a byte order and its kind. The server's own error for other bytes names no column. */
+function otherRule(column: CatalogColumn): Rule {
+  const kind = SHAPES.get(column.dataType);
+  const start = `^.{8}(010${kind}000000|000000000${kind}).{8}`;
+  return checkedBy(column, (v) => (kind ? `NOT ${holdsPattern(`hex(${v})`, start)}` : "true"));
 }
 
 function ruleOf(column: CatalogColumn, type: SqlType, offered: SqlType): Rule {
@@ -126,7 +151,7 @@ function ruleOf(column: CatalogColumn, type: SqlType, offered: SqlType): Rule {
       return checkedBy(column, (v) => `${v} <> coalesce(array_to_string(${chosen(v)}, ','), '')`, TYPES.VARCHAR);
     }
     case "json":
-      return checkedBy(column, (v) => `${repeatsJsonKey(v)} OR ${exceedsJsonNumbers(v)}`);
+      return checkedBy(column, (v) => `${repeatsJsonKey(v)} OR ${exceedsJsonNumbers(v, isParsedExactly)}`);
     case "char":
     case "varchar":
     case "tinytext":
@@ -135,10 +160,7 @@ function ruleOf(column: CatalogColumn, type: SqlType, offered: SqlType): Rule {
     case "longtext":
       return textRule(column, type);
     default:
-      // The server's own error for other bytes names no column.
-      if (SPATIAL_TYPE.test(dataType))
-        return checkedBy(column, (v) => `NOT ${holdsPattern(`hex(${v})`, SPATIAL_START)}`);
-      return STRICT_TYPES.includes(dataType) ? {} : checkedBy(column, () => "true");
+      return STRICT_TYPES.includes(dataType) ? {} : otherRule(column);
   }
 }
 

@@ -13,14 +13,11 @@ import {
   TYPES,
   typeSql,
 } from "@braid/parser";
-import { type Conversion, fromText, tryCast } from "./from-text.js";
+import { type Conversion, DOUBLE_DIGITS, fromText, tryCast } from "./from-text.js";
 
 /** How a value of one DuckDB type becomes one of another, and how to tell that it is still the same value. */
 
 type Typed<Id extends SqlType["id"]> = Extract<SqlType, { readonly id: Id }>;
-
-/** A double holds every decimal of this many digits. */
-const DOUBLE_DIGITS = 15;
 
 function allOf(...conditions: readonly (string | undefined)[]): string | undefined {
   const given = conditions.filter((condition) => condition !== undefined);

@@ -1,5 +1,5 @@
 import { NOT_FINITE_PATTERN, NUMBER_PATTERN, significantDigits, spells, spellsDouble } from "@braid/connectors";
-import { isExactNumber, type SqlType, type TypeId, typeSql } from "@braid/parser";
+import { isExactNumber, type SqlType, scaleOf, type TypeId, typeSql } from "@braid/parser";
 
 /** DuckDB's casts from text round, and pass over what they cannot use. So only the spellings listed here are taken. */
 
@@ -8,6 +8,9 @@ export interface Conversion {
   /** A condition on a value other than NULL, true only if `sql` is the same value. Undefined if it always is. */
   readonly keeps?: string | undefined;
 }
+
+/** A double holds every decimal of this many digits. */
+export const DOUBLE_DIGITS = 15;
 
 const DAY = String.raw`-?\d{4,}[-/ ]\d\d?[-/ ]\d\d?( \(BC\))?`;
 const NAMED_MOMENT = "-?infinity|epoch";
@@ -53,14 +56,13 @@ function zonedMoment(text: string): Conversion {
 export function fromText(text: string, to: SqlType): Conversion {
   const sql = tryCast(text, to);
   const isSpelledBack = `CAST(${sql} AS VARCHAR) = ${text}`;
-  const orElse = (condition: string): Conversion => ({
-    sql,
-    keeps: `(${isSpelledBack} OR ${sql} IS NOT NULL AND ${condition})`,
-  });
+  const provided = (condition: string): Conversion => ({ sql, keeps: `(${sql} IS NOT NULL AND ${condition})` });
+  // The first test for a number is a quick one, which most pass.
   if (isExactNumber(to)) {
+    const isPlain = scaleOf(to) === 0 ? isSpelledBack : spells(text, String.raw`-?\d+(\.\d{0,${scaleOf(to)}})?`);
     const hasSameDigits = `${significantDigits(`CAST(${sql} AS VARCHAR)`)} = ${significantDigits(text)}`;
     const hasSameSize = `abs(CAST(${sql} AS DOUBLE) - TRY_CAST(${text} AS DOUBLE)) <= abs(CAST(${sql} AS DOUBLE)) / 2`;
-    return orElse(`${spells(text, NUMBER_PATTERN)} AND ${hasSameDigits} AND ${hasSameSize}`);
+    return provided(`(${isPlain} OR ${spells(text, NUMBER_PATTERN)} AND ${hasSameDigits} AND ${hasSameSize})`);
   }
   switch (to.id) {
     case "BOOLEAN":
@@ -68,23 +70,23 @@ export function fromText(text: string, to: SqlType): Conversion {
     case "BLOB":
     case "JSON":
       return { sql, keeps: `${sql} IS NOT NULL` };
-    case "DOUBLE":
-      return orElse(
-        `(${spells(text, NOT_FINITE_PATTERN)} OR ${spells(text, NUMBER_PATTERN)} AND ${spellsDouble(text)})`,
-      );
+    case "DOUBLE": {
+      const isShort = `strlen(${text}) <= ${DOUBLE_DIGITS} AND ${spells(text, String.raw`-?\d+\.?\d*|${NOT_FINITE_PATTERN}`)}`;
+      return provided(`(${isShort} OR ${isSpelledBack} OR ${spells(text, NUMBER_PATTERN)} AND ${spellsDouble(text)})`);
+    }
     case "DATE":
-      return orElse(spells(text, String.raw`${NAMED_MOMENT}|${DAY}([ t]+00?:00?(:00?(\.0*)?)?${UTC})?`));
+      return provided(spells(text, String.raw`${NAMED_MOMENT}|${DAY}([ t]+00?:00?(:00?(\.0*)?)?${UTC})?`));
     case "TIME":
-      return orElse(spells(text, `${clock(6)}${UTC}`));
+      return provided(spells(text, `${clock(6)}${UTC}`));
     case "TIMESTAMP":
     case "TIMESTAMP_S":
     case "TIMESTAMP_MS":
     case "TIMESTAMP_NS":
-      return orElse(spells(text, moment(SECOND_PLACES[to.id] ?? 6, UTC)));
+      return provided(spells(text, moment(SECOND_PLACES[to.id] ?? 6, UTC)));
     case "TIMESTAMPTZ":
       return zonedMoment(text);
     case "INTERVAL":
-      return orElse(spells(text, INTERVAL));
+      return provided(spells(text, INTERVAL));
     default:
       return { sql, keeps: isSpelledBack };
   }
