@@ -1,6 +1,6 @@
 import type { Creation, NewColumn, TableName } from "../connector.js";
 import type { Connection } from "./driver.js";
-import { qualifiedName } from "./sql-system.js";
+import { qualifiedName } from "./standard-sql.js";
 import type { Writing } from "./writing.js";
 
 /** Not every system can index text of any length. */

@@ -16,6 +16,7 @@ import type { Connection, Driver, KeyTable, NativeResult, StreamRequest } from "
 import { hasReceipt } from "./receipts.js";
 import { Refused, SetupRefused } from "./refusals.js";
 import { Sessions } from "./sessions.js";
+import { qualifiedName } from "./standard-sql.js";
 import { writeTable } from "./write-table.js";
 import type { Writing } from "./writing.js";
 
@@ -35,10 +36,6 @@ async function dropKeyTables(connection: Connection, keyTables: readonly KeyTabl
     // They go with the session.
     await connection.close();
   }
-}
-
-export function qualifiedName({ database, table }: TableName, dialect: Dialect): string {
-  return `${dialect.quote(database)}.${dialect.quote(table)}`;
 }
 
 /** A connector for any system that speaks SQL. */
