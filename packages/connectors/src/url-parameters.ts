@@ -1,11 +1,14 @@
 import { existsSync } from "node:fs";
 import { BraidError, didYouMean } from "@braid/parser";
+import { distance } from "fastest-levenshtein";
 import type { SystemSettings } from "./connector.js";
 import { parsePathUrl } from "./urls.js";
 
 const ABOUT_SECURITY =
   /ssl|tls|cert|crypt|cipher|^(hex)?key$|secur|verif|trust|keystore|binding|gssenc|require_?(auth|peer)/i;
 const ASKS_FOR_SECURITY = /^(requir|verif)/i;
+
+const MOST_TYPOS = 2;
 
 type Owner = Pick<SystemSettings, "system" | "notify">;
 
@@ -28,7 +31,8 @@ export function checkParameters(
     // An unescaped & in a password makes a name of the password's end.
     const shown = value === "" ? "a parameter with no value" : `the parameter ${name}`;
     const advice = didYouMean(name, known);
-    if (ABOUT_SECURITY.test(name + advice) || ASKS_FOR_SECURITY.test(value))
+    const meant = known.filter((each) => distance(each.toLowerCase(), name.toLowerCase()) <= MOST_TYPOS);
+    if ([name, ...meant].some((each) => ABOUT_SECURITY.test(each)) || ASKS_FOR_SECURITY.test(value))
       throw invalidUrl(owner, `has ${shown}, which Braid does not know, and which may be about security.${advice}`);
     owner.notify(`The URL of ${owner.system} has ${shown}, which Braid does not use.${advice}`);
   }
