@@ -10,7 +10,7 @@ export { jsonObject } from "./files/json-text.js";
 export { parquetType } from "./files/table-notes.js";
 export { openConnector } from "./registry.js";
 export type { Jdbc, KeyTable, NativeResult, Slice, StreamRequest } from "./sql/driver.js";
-export { Refused, SetupRefused, SplitRefused } from "./sql/refusals.js";
+export { NoRoom, Refused, SetupRefused, SplitRefused } from "./sql/refusals.js";
 export { withSharedStaging } from "./sql/shared-staging.js";
 export { SqlSystem } from "./sql/sql-system.js";
 export { uniqueName } from "./sql/standard-sql.js";

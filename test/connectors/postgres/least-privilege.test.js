@@ -122,6 +122,12 @@ describe("a role with one connection", () => {
       expect(counts.map(({ count }) => count)).toEqual([ROWS, ROWS, ROWS]);
     }));
 
+  test("copies between two systems on one server", () =>
+    asRole(SOLO, async (run) => {
+      const sql = "INSERT INTO {pg}.copied FROM UDC.Postgres.twin.public.u";
+      expect((await run(sql, { options: { fetchSize: 100 } })).rowsAffected).toBe(ROWS);
+    }));
+
   test("is told, rather than left waiting, when an unread result holds it", () =>
     asRole(SOLO, async (run) => {
       const unread = await run("FROM {pg}.wide", { options: { fetchSize: 100 } });
@@ -132,12 +138,12 @@ describe("a role with one connection", () => {
 
 describe("a slow reader outlasts", () => {
   async function slowly(result) {
-    let count = 0;
-    for await (const { numRows } of result) {
-      if (count === 0) await sleep(2500);
-      count += numRows;
+    const ids = new Set();
+    for await (const batch of result) {
+      if (ids.size === 0) await sleep(2500);
+      for (const id of batch.getChild("id")) ids.add(id);
     }
-    return count;
+    return ids.size;
   }
 
   test("idle_in_transaction_session_timeout", () =>

@@ -2,6 +2,7 @@ import {
   fingerprintOf,
   type LoadedColumn,
   type NewColumn,
+  NoRoom,
   type Receipt,
   SourceGaveUp,
   type SourceTable,
@@ -156,11 +157,19 @@ async function writeThroughDuckdb(
   // Reading a system while writing to it could wait on the write's own locks.
   const { rows, origins, strategy } = await source.start({ buffered: source.systems.includes(connector.system) });
   const request = await requestOf(rows.fields, origins, target, run);
-  const converted: WriteRequest["rows"] = (columns) =>
-    rows.converted(
-      columns.map((column, index) => fitSql(`c${index}`, at(rows.fields, index).type, column, address.label)),
-    );
-  return { target, strategy, count: await run.track(connector.write({ ...request, receipts, rows: converted })) };
+  const write = (given: typeof rows): Promise<number> => {
+    const converted: WriteRequest["rows"] = (columns) =>
+      given.converted(
+        columns.map((column, index) => fitSql(`c${index}`, at(rows.fields, index).type, column, address.label)),
+      );
+    return run.track(connector.write({ ...request, receipts, rows: converted }));
+  };
+  const count = await write(rows).catch(async (error: unknown) => {
+    // The read may hold the only connection that the server allows. No row has been taken from it yet.
+    if (error instanceof NoRoom) return write(await rows.buffered());
+    throw error;
+  });
+  return { target, strategy, count };
 }
 
 /** Rows that are computed from the target's own are read before the write has its turn, so it notes how they were. */
