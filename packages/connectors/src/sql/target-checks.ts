@@ -21,7 +21,7 @@ function checkRecreation(request: WriteRequest, { isView, partOf, references, re
   if (reactions.length > 0) request.notify(`${request.label} is made anew, without its ${reactions.join(", ")}.`);
 }
 
-function checkAtomic({ label, allowNonAtomic, notify }: WriteRequest, cause: string): void {
+export function checkAtomic({ label, allowNonAtomic, notify }: WriteRequest, cause: string): void {
   const warning = `A write to ${label} cannot be all or nothing: ${cause}.`;
   if (!allowNonAtomic)
     throw new BraidError("NOT_ATOMIC", `${warning} Nothing was written. Set allowNonAtomic=true to write anyway.`, {
