@@ -19,12 +19,13 @@ export function invalidUrl({ system }: Pick<Owner, "system">, problem: string): 
 
 /**
  * Reports each parameter that is not among `known`. URLs are shared with other tools, so most get only a notice;
- * one that may have been meant to protect the connection is refused.
+ * one that may have been meant to protect the connection is refused, unless the URL already rules plain text out.
  */
 export function checkParameters(
   given: Iterable<readonly [name: string, value: string]>,
   known: readonly string[],
   owner: Owner,
+  requiresTls = false,
 ): void {
   for (const [name, value] of given) {
     if (known.includes(name)) continue;
@@ -32,7 +33,8 @@ export function checkParameters(
     const shown = value === "" ? "a parameter with no value" : `the parameter ${name}`;
     const advice = didYouMean(name, known);
     const meant = known.filter((each) => distance(each.toLowerCase(), name.toLowerCase()) <= MOST_TYPOS);
-    if ([name, ...meant].some((each) => ABOUT_SECURITY.test(each)) || ASKS_FOR_SECURITY.test(value))
+    const mayProtect = [name, ...meant].some((each) => ABOUT_SECURITY.test(each)) || ASKS_FOR_SECURITY.test(value);
+    if (mayProtect && !requiresTls)
       throw invalidUrl(owner, `has ${shown}, which Braid does not know, and which may be about security.${advice}`);
     owner.notify(`The URL of ${owner.system} has ${shown}, which Braid does not use.${advice}`);
   }

@@ -238,6 +238,7 @@ describe("notices", () => {
     [at("either", "sslmode=prefer&sslrootcert=<other>"), [/went on in plain text.*does not verify/]],
     [at("either", "schema=public&aplication_name=x"), [/parameter schema/, /Did you mean application_name\?/]],
     [at("either", "pool_mode=session&preferQueryMode=simple"), [/pool_mode/, /preferQueryMode/]],
+    [at("either", "sslmode=require&sslrootcert=<ca>&sslaccept=strict"), [/parameter sslaccept/]],
     [at("either", "keepalives_count=3"), [/keepalives_count/]],
   ])("%s", async (url, expected) => {
     settle();

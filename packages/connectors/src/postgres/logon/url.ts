@@ -47,7 +47,8 @@ function inUrl(settings: SystemSettings, isJdbc: boolean): Keywords {
   const { hosts, rest } = splitHosts(settings);
   const { url, user = "", password = "", database = "" } = parseServerUrl({ ...settings, url: rest });
   const query = url.searchParams;
-  checkParameters(query, KNOWN, settings);
+  const sslmode = modeWithSsl(query, isJdbc, settings) ?? "";
+  checkParameters(query, KNOWN, settings, /require|verify/i.test(sslmode));
   const found: Keywords = { ...hosts, user, password, dbname: database };
   for (const [name, value] of query) {
     const keyword = isKeyword(name) ? name : Object.hasOwn(OTHER_NAMES, name) ? OTHER_NAMES[name] : undefined;
@@ -56,8 +57,7 @@ function inUrl(settings: SystemSettings, isJdbc: boolean): Keywords {
     else if (UNUSED_KEYWORDS.includes(name) && !/^client_encoding=(utf-?8|auto)$/i.test(`${name}=${value}`))
       settings.notify(`The URL of ${settings.system} has the parameter ${name}, which Braid does not use.`);
   }
-  found.sslmode = modeWithSsl(query, isJdbc, settings) ?? "";
-  return found;
+  return { ...found, sslmode };
 }
 
 /** Drops what is empty, and reads the older `requiressl` as the mode that it stands for. */
