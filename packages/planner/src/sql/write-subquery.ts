@@ -31,7 +31,7 @@ export function writeSubquery(subquery: Subquery, writer: BlockWriter, lookup: L
     ? dialect.againstSubquery(sides, ORDER_OPERATORS.includes(operator), exprs.site(subquery.type, filtering))
     : [];
   if (operand === undefined || value === undefined) decline(`${dialect.name} has no exact comparison of these types`);
-  const loose = operator === "=" ? dialect.besideSubquery?.(sides) : undefined;
+  const loose = operator === "=" && filtering ? dialect.besideSubquery?.(sides) : undefined;
   const sql = loose
     ? `((${operand}, ${at(loose, 0)}) IN ${select([value, at(loose, 1)])})`
     : `(${operand} ${operator === "=" ? "IN" : `${operator} ANY`} ${select([value])})`;
