@@ -37,7 +37,7 @@ function program(config, sql, onMessage, options = {}) {
   const source = `import { connect } from "braidsql";
     const braid = await connect(${JSON.stringify(config)});
     const controller = new AbortController();
-    process.stdin.on("data", () => { ${onMessage} });
+    ${onMessage && `process.stdin.on("data", () => ${onMessage});`}
     const running = braid.executeBatch(${JSON.stringify(sql)}, { signal: controller.signal, options: ${JSON.stringify(options)} });
     await running.then((result) => result.toArrow()).catch((error) => console.error(error.message));`;
   return ["--input-type=module", "-e", source];
@@ -53,7 +53,7 @@ const sendLine = (child) => child.stdin.end("\n");
 const STOPS = {
   "a cancel": [(config, sql) => program(config, sql, "controller.abort()"), sendLine, /cancelled/],
   "close()": [(config, sql) => program(config, sql, "braid.close()"), sendLine, /closed/],
-  "a timeout": [(config, sql) => program(config, sql, "", { queryTimeout: 4 }), sendLine, /queryTimeout/],
+  "a timeout": [(config, sql) => program(config, sql, "", { queryTimeout: 4 }), () => undefined, /queryTimeout/],
   SIGTERM: [commandLine, (child) => child.kill("SIGTERM"), /cancelled/],
 };
 

@@ -20,7 +20,7 @@ const world = useWorld({ beforeAll, afterAll }, async (made) => {
 
 const EXCLUSIVE_LOCKS = {
   pg: ["DO $$ BEGIN LOCK big NOWAIT; END $$"],
-  my: ["SET lock_wait_timeout = 0; LOCK TABLES big WRITE; UNLOCK TABLES"],
+  my: ["SET lock_wait_timeout = 1; LOCK TABLES big WRITE /*M! NOWAIT */; UNLOCK TABLES"],
   lite: ["PRAGMA busy_timeout = 0", "BEGIN EXCLUSIVE; ROLLBACK"],
 };
 

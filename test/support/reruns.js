@@ -8,6 +8,7 @@ const SUITES = [
   "referenced-targets",
   "two-writers",
   "write-rights",
+  "native-types",
 ];
 
 /**

@@ -127,7 +127,8 @@ export function mySqlDialect(server: Server): Dialect {
       // MySQL can sort wrongly by a window function that ORDER BY repeats.
       namesAggregatesFirst: !server.isMariaDb,
       setOperations: server.setOperations,
-      correlatedDerivedTables: server.correlatedDerivedTables,
+      // MySQL has them since 8.0.14, but loses the outer columns when it merges one into a join.
+      correlatedDerivedTables: false,
       quantifiedComparisons: true,
       checksScalarSubqueries: true,
       nullsSort: "low",

@@ -6,7 +6,6 @@ export interface Server {
   /** It has CTEs and window functions, so whole queries can be pushed. */
   readonly runsQueries: boolean;
   readonly setOperations: readonly string[];
-  readonly correlatedDerivedTables: boolean;
 }
 
 function atLeast(version: readonly number[], ...wanted: number[]): boolean {
@@ -32,7 +31,6 @@ export function serverOf(versionText: string): Server {
       ...(since([10, 3], [8, 0, 31]) ? ["INTERSECT", "EXCEPT"] : []),
       ...(since([10, 5], [8, 0, 31]) ? ["INTERSECT ALL", "EXCEPT ALL"] : []),
     ],
-    correlatedDerivedTables: !isMariaDb && atLeast(version, 8, 0, 14),
   };
 }
 
