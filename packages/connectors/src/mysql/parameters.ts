@@ -49,17 +49,10 @@ export class Parameters {
     }));
   }
 
-  /** Once TLS is required no parameter can lead to plain text, so even one about security gets only a notice. */
   reportUnknown(requiresTls: boolean): void {
     const known = [...Object.keys(ALIASES), "user", "password"];
-    for (const { name, spelling, value } of this.given) {
-      try {
-        checkParameters([[name ?? spelling, value]], known, this.settings);
-      } catch (error) {
-        if (!requiresTls) throw error;
-        this.settings.notify(messageOf(error));
-      }
-    }
+    const given = this.given.map(({ name, spelling, value }) => [name ?? spelling, value] as const);
+    checkParameters(given, known, this.settings, requiresTls);
   }
 
   text(name: Name): string | undefined {
