@@ -158,6 +158,10 @@ test("partitions that no library would write are read as they are spelled, or re
 
 describe.runIf(hasFileTools)("Arrow", () => {
   const bytesOf = (name) => readFileSync(join(world.files.path, name));
+  // Arrow's metadata is FlatBuffers: offsets lead to tables, and each table has a layout that says where its members are.
+  const follow = (bytes, offset) => offset + bytes.readUInt32LE(offset);
+  const layoutOf = (bytes, table) => table - bytes.readInt32LE(table);
+  const memberOf = (bytes, table, place) => table + bytes.readUInt16LE(layoutOf(bytes, table) + 4 + 2 * place);
   const readAs = (bytes) => {
     saveFiles(world.files.path, { "changed.arrow": bytes });
     return world.rows("SELECT hash(t) FROM {files}.changed AS t");
@@ -186,13 +190,18 @@ describe.runIf(hasFileTools)("Arrow", () => {
     await expect(texts("months")).rejects.toThrow(/p holds periods of pandas/);
   });
 
+  test("a file whose batch has a layout of negative size is refused", async () => {
+    const bytes = bytesOf("whole.arrow");
+    const footer = bytes.length - 10 - bytes.readInt32LE(bytes.length - 10);
+    const start = Number(bytes.readBigInt64LE(follow(bytes, memberOf(bytes, follow(bytes, footer), 3)) + 4));
+    bytes[layoutOf(bytes, follow(bytes, start + 8)) + 1] = 0xff;
+    await expect(readAs(bytes)).rejects.toThrow(/changed\.arrow.*damaged/);
+  });
+
   test("a big-endian file is refused", async () => {
     // pyarrow leaves out the default, so the schema's entry for it is pointed at a byte that is not zero.
     const bytes = bytesOf("streamed.arrows");
-    const layoutOf = (table) => table - bytes.readInt32LE(table);
-    const message = 8 + bytes.readUInt32LE(8);
-    const header = message + bytes.readUInt16LE(layoutOf(message) + 8);
-    const layout = layoutOf(header + bytes.readUInt32LE(header));
+    const layout = layoutOf(bytes, follow(bytes, memberOf(bytes, follow(bytes, 8), 2)));
     bytes.writeUInt16LE(bytes.readUInt16LE(layout + 6), layout + 4);
     await expect(readAs(bytes)).rejects.toThrow(/changed\.arrow.*big-endian/);
   });

@@ -56,7 +56,7 @@ function sqlType({ name, type, metadata }: Pick<arrow.Field<arrow.DataType>, "na
 }
 
 export function fieldsFromArrow(fields: readonly arrow.Field[]): Field[] {
-  return fields.map((field) => ({ name: field.name, type: sqlType(field) }));
+  return fields.map((field) => ({ name: field.name ?? "", type: sqlType(field) }));
 }
 
 /** Arrow lets names repeat, or be empty. */

@@ -42,7 +42,10 @@ export class FlatTable {
   private offsetOf(place: number): number | undefined {
     const layout = this.start - this.bytes.readInt32LE(this.start);
     const entry = 4 + 2 * place;
-    const offset = entry < this.bytes.readUInt16LE(layout) ? this.bytes.readUInt16LE(layout + entry) : 0;
+    // Read as signed, since `apache-arrow` does: what is checked must be what it will see.
+    const size = this.bytes.readInt16LE(layout);
+    const offset = entry < size ? this.bytes.readInt16LE(layout + entry) : 0;
+    if (size < 0 || offset < 0) throw new RangeError("a table's layout is too large");
     return offset === 0 ? undefined : this.start + offset;
   }
 
