@@ -41,6 +41,9 @@ pl.DataFrame({"n": [1, 2], "k": ["1", "2"], "b": [True, False]}).write_parquet("
 put("coarse/d=2024-01-01/a.parquet", id=[1], d=[dt.datetime(2024, 1, 1, 10)])
 put("coarse/d=2024-01-02/a.parquet", id=[2])
 put("named/k=null/a.parquet", filename=["mine"])
+for table, key in [("pruned", "k"), ("looked_up", "order date")]:
+    for value in [1, 2]: put(f"{table}/{key}={value}/a.parquet", n=[value])
+    with open(f"{table}/{key}=2/a.parquet", "r+b") as spoilt: spoilt.write(b"PAR1" + b"\\xff" * 40)
 put("bucketed/k=1/000000_0", id=[1])
 open("bucketed/k=1/000001_0", "w").close()
 
@@ -128,6 +131,14 @@ describe.runIf(hasFileTools)("partition folders", () => {
       ["2", "2024-01-02 00:00:00"],
     ]);
     expect(await noticesOf("coarse")).toMatch(/other values of d than their folders name/);
+  });
+
+  test.each([
+    ["pruned", "k"],
+    ["looked_up", "order date"],
+  ])("a filter on %s leaves the rows of other folders unread", async (table, key) => {
+    expect(await world.rows(`SELECT n FROM {files}.${table} WHERE "${key}" = 1`)).toEqual([["1"]]);
+    await expect(world.rows(`SELECT n FROM {files}.${table} WHERE "${key}" = 2`)).rejects.toThrow();
   });
 
   test("a column called filename, and an empty bucket, do no harm", async () => {

@@ -32,16 +32,23 @@ function byDuckDb(partitions: readonly PartitionColumn[]): PathColumns {
   };
 }
 
-/** Each partition's text, looked up by its folder. A filter skips files only if their column is called filename. */
+function valuesSql({ values, type }: PartitionColumn): string {
+  const texts = [...values.values()].map((value) => (value === null ? "NULL" : quoteString(value)));
+  return `CAST([${texts.join(", ")}] AS ${typeSql(type)}[])`;
+}
+
+/**
+ * Each partition's value, looked up by its folder. A filter skips files only if their column is called filename, and
+ * no cast lies between the two.
+ */
 function byFileName(partitions: readonly PartitionColumn[], fields: readonly Field[]): PathColumns {
   const file = fields.some(({ name }) => sameName(name, "filename")) ? "braid_file" : "filename";
-  const columns = partitions.map(({ values }, index) => {
-    const folders = [...values.keys()];
+  const columns = partitions.map((partition, index) => {
+    const folders = [...partition.values.keys()];
     const keys = new Set(folders.map((folder) => folder.replace(/=.*/s, "").replace(/[!-/:-@[-^`{-~]/g, "\\$&")));
     const pattern = `(?s).*\\${sep}((?:${[...keys].join("|")})=[^\\${sep}]*)\\${sep}`;
-    const texts = [...values.values()].map((value) => (value === null ? "NULL" : quoteString(value)));
     const place = `list_position([${folders.map(quoteString).join(", ")}], regexp_extract(${file}, ${quoteString(pattern)}, 1))`;
-    return { name: pathColumn(index), sql: `CAST([${texts.join(", ")}] AS VARCHAR[])[${place}]` };
+    return { name: pathColumn(index), sql: `TRY_${valuesSql(partition)}[${place}]` };
   });
   return { arguments: [...NO_PATH_COLUMNS.arguments, `filename = '${file}'`], columns };
 }
@@ -56,15 +63,18 @@ export async function withPartitions(
   if (partitions.length === 0) return { ...reading, sql: reading.sql(NO_PATH_COLUMNS), storedPartitions: [] };
   const stored = partitions.map(({ name }) => reading.fields.find((field) => sameName(field.name, name)));
   const isPlain = !root.includes("=") && partitions.every(duckDbAgrees) && !stored.some(Boolean);
-  const from = reading.sql(isPlain ? byDuckDb(partitions) : byFileName(partitions, reading.fields));
+  const typed = partitions.map((partition, index) => {
+    const own = stored[index];
+    return own && !reading.untyped?.includes(own.name) ? { ...partition, type: own.type } : partition;
+  });
+  const from = reading.sql(isPlain ? byDuckDb(typed) : byFileName(typed, reading.fields));
   const notices = [...reading.notices];
   const added: (Field & { sql: string })[] = [];
-  for (const [index, { name, type: inferred, values }] of partitions.entries()) {
-    const own = stored[index];
-    const type = own && !reading.untyped?.includes(own.name) ? own.type : inferred;
-    const fromFolder = `CAST(${pathColumn(index)} AS ${typeSql(type)})`;
+  for (const [index, partition] of typed.entries()) {
+    const { name, type, values } = partition;
+    const [own, fromFolder] = [stored[index], pathColumn(index)];
     const inFile = own && `CAST(${quoteIdentifier(own.name)} AS ${typeSql(type)})`;
-    const differing = `SELECT 1 FROM ${from} WHERE ${inFile} IS NOT NULL AND ${inFile} IS DISTINCT FROM TRY_${fromFolder} LIMIT 1`;
+    const differing = `SELECT 1 FROM ${from} WHERE ${inFile} IS NOT NULL AND ${inFile} IS DISTINCT FROM ${fromFolder} LIMIT 1`;
     const differs = inFile !== undefined && (await host.rows(differing)).length > 0;
     if (differs)
       notices.push(
@@ -74,6 +84,8 @@ export async function withPartitions(
       notices.push(
         `The folder ${name}=NULL of ${label} is read as the text NULL. For no value, name it ${name}=__HIVE_DEFAULT_PARTITION__.`,
       );
+    // Fails on a folder whose name is no value of the column's type.
+    if (!isPlain && !differs) await host.rows(`SELECT hash(${valuesSql(partition)})`);
     added.push({ name, type, sql: differs ? `coalesce(${inFile}, ${fromFolder})` : fromFolder });
   }
   const others = reading.fields.filter((field) => !stored.includes(field));
