@@ -106,7 +106,7 @@ class Session(Definitions):
         handlers = [
             (r"SELECT SESSION$", lambda: {"columns": [["Session", "INTEGER"]], "rows": [[str(self.number)]]}),
             (r"SELECT DATABASE$", lambda: as_text(["Database"], [[self.database]])),
-            (r"SELECT GetQueryBandValue\(0, '(\w+)'\)$", lambda key: as_text([key], [re.findall(f"{key}=(.*?);", self.band)])),
+            (r"SELECT GetQueryBandValue\(0, '(\w+)'\)$", self.band_value),
             (rf"(?:SET SESSION COLLATION ASCII|LOCKING {NAME} FOR WRITE)$", lambda: DONE),
             (r"SET SESSION CHARACTER SET UNICODE PASS THROUGH ON$", lambda: self.set("passes_through", True)),
             (r"SET QUERY_BAND = (?:NONE|'((?:\w+=[^;=']+;)+)') FOR SESSION$", lambda band: self.set("band", band)),
@@ -134,6 +134,9 @@ class Session(Definitions):
             if column.code in TEXTS and quote(table.name) in sql
         }
         return self.select(to_duckdb(sql, widths))
+
+    def band_value(self, key):
+        return as_text([key], [re.findall(f"{key}=(.*?);", self.band)])
 
     def set(self, setting, value):
         setattr(self, setting, value)

@@ -14,6 +14,7 @@ CREATE TYPE CASESPECIFIC AS VARCHAR;
 CREATE MACRO divide_or_fail(a, b) AS CASE WHEN b = 0 THEN error('2618') ELSE a / b END;
 CREATE MACRO hashbucket(h) AS (h % 1048576)::INTEGER;
 CREATE MACRO zeroifnull(a) AS coalesce(a, 0);
+CREATE MACRO as_one(exact, loose) AS exact || chr(1) || upper(rtrim(loose, ' '));
 CREATE MACRO around_pairs(s, form) AS regexp_replace(s, '[\\x{10000}-\\x{10FFFF}]', form, 'g');
 CREATE MACRO in_units(s) AS around_pairs(s, '\\0' || chr(64976));
 CREATE MACRO length16(s) AS length(in_units(s));
@@ -26,6 +27,10 @@ SORT_KEY_BYTES = 4096
 def outside_strings(sql, change):
     parts = re.split(r"('(?:[^']|'')*')", sql)
     return "".join(part if index % 2 else change(part) for index, part in enumerate(parts))
+
+
+def as_one(exact, loose):
+    return exp.Anonymous(this="as_one", expressions=[exact, loose])
 
 
 def mend(node):
@@ -41,6 +46,11 @@ def mend(node):
         inner.set("this", node.this.transform(mend))
         inner.set("expression", node.expression.transform(mend))
         return exp.cast(inner, "INTEGER")
+    # DuckDB has no correlated IN of a pair. Its second is text as it is stored, which compares loosely.
+    if isinstance(node, exp.In) and isinstance(node.this, exp.Tuple) and node.args.get("query"):
+        query = node.args["query"].transform(mend)
+        query.this.set("expressions", [as_one(*(each.unalias() for each in query.this.expressions))])
+        return exp.In(this=as_one(*node.this.transform(mend).expressions), query=query)
     # Text is counted and cut in UTF-16.
     if isinstance(node, exp.Length):
         return exp.Anonymous(this="length16", expressions=[node.this.transform(mend)])

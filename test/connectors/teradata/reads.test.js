@@ -74,6 +74,7 @@ describe.runIf(teradata().length > 0 && !hasRealTeradata())("the double", () => 
     "SELECT id FROM {td}.t WHERE coalesce(k > ANY (SELECT k FROM {td}.t WHERE id < 2), true)",
     "SELECT count(*) FILTER (id IN (SELECT k FROM {td}.t)) FROM {td}.t",
     "SELECT id FROM {td}.t WHERE s NOT IN (SELECT s FROM {td}.t WHERE id < 2)",
+    "SELECT id FROM {td}.t a WHERE s IN (SELECT s FROM {td}.t b WHERE b.id = a.k)",
     "SELECT row_number() OVER () FROM {td}.t",
     "SELECT k, row_number() OVER (PARTITION BY k) FROM {td}.t",
   ])("is valid there: %s", async (sql) => {
