@@ -89,3 +89,8 @@ test("the count of copies knows each macro of DuckDB's that repeats an argument"
     FROM duckdb_functions() WHERE function_type = 'macro' AND list_max(uses) > 1`);
   expect(new Map(macros.map(([name, uses]) => [name, JSON.parse(uses)]))).toEqual(REPEATING_MACROS);
 });
+
+test("a long chain of EXCEPT nests no deeper in Braid's SQL than in the user's", async () => {
+  const chain = `SELECT a FROM {pg}.t EXCEPT ${list(350, (i) => `SELECT ${i}`, " EXCEPT ")}`;
+  expect(await world.rows(chain, { options: { "gimel.jdbc.enableQueryPushdown": false } })).toEqual([["20000"]]);
+});

@@ -1,7 +1,7 @@
 import { at } from "@braid/parser";
 import { isCorrelated } from "../plan/analysis.js";
 import type { Column } from "../plan/expr.js";
-import type { SetOperation, Values } from "../plan/plan.js";
+import type { Relation, SetOperation, Values } from "../plan/plan.js";
 import { aliasesFor, type Block, blockOf, bracket } from "./block.js";
 import type { BlockWriter } from "./block-writer.js";
 import { borrowed, decline, Term } from "./term.js";
@@ -16,7 +16,7 @@ interface Branch {
   readonly terms: readonly Term[];
 }
 
-/** Only a union has more than two branches, so they can be taken in groups. */
+/** Only a union has this many branches, so they can be taken in groups. */
 function compoundSql(selects: readonly string[], operator: string, writer: BlockWriter): string {
   if (selects.length <= MOST_BRANCHES) return selects.join(`\n${operator}\n`);
   const groups: string[] = [];
@@ -87,11 +87,24 @@ export function writeValues(plan: Values, writer: BlockWriter, outer: Lookup): B
   );
 }
 
+/** The branches of `(a EXCEPT b) EXCEPT c` as one chain, so that it nests no deeper than the user's text did. */
+function chainOf({ operator, all, branches }: SetOperation): readonly Relation[] {
+  const { plan: first, columns } = at(branches, 0);
+  const continues =
+    first.kind === "setOperation" &&
+    first.operator === operator &&
+    first.all === all &&
+    first.columns.length === columns.length &&
+    first.columns.every((column, index) => column === columns[index]);
+  const chain = continues ? [...chainOf(first), ...branches.slice(1)] : branches;
+  return chain.length <= MOST_BRANCHES ? chain : branches;
+}
+
 export function writeSetOperation(plan: SetOperation, writer: BlockWriter, outer: Lookup): Block {
   const operator = plan.all ? `${plan.operator} ALL` : plan.operator;
   if (!writer.dialect.features.setOperations.includes(operator)) decline(`${writer.dialect.name} has no ${operator}`);
   writer.requireUncorrelated(plan);
-  const branches = plan.branches.map((branch) => {
+  const branches = (writer.dialect.native ? chainOf(plan) : plan.branches).map((branch) => {
     const block = writer.relationBlock(branch, outer, "list");
     return { block, terms: branch.columns.map((column) => writer.termOf(block, column)) };
   });
