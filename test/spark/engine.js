@@ -158,7 +158,7 @@ describe.runIf(canRun)("the engine", () => {
     const sleepers = async () =>
       (
         await world.pg.run(
-          "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'",
+          "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep' AND application_name = 'braid'",
         )
       ).length;
     const [controller, events] = [new AbortController(), []];

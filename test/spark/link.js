@@ -88,7 +88,8 @@ describe.runIf(canRun).concurrent("the link to a cluster", () => {
     ["in a query", "SHOW DATABASES", ""],
   ])("lets the process exit after a timeout, though it is silent %s", async ([, request, parameters]) => {
     await overLink(async (link) => {
-      link.at(request, () => Object.assign(link, { isSilent: true }));
+      if (request) link.at(request, () => Object.assign(link, { isSilent: true }));
+      else link.isSilent = true;
       const program = `import { connect } from "braidsql";
         const braid = await connect({ systems: { "Hive.c": { url: process.argv[1] } } });
         await braid.executeBatch("SHOW DATABASES FROM UDC.Hive.c", { options: { queryTimeout: 4 } }).catch(({ message }) => console.log(message));

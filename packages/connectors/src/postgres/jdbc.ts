@@ -53,20 +53,28 @@ const claims: Jdbc["claims"] = {
   },
 };
 
+/** Spark Connect puts the names of a read's options in lower case, and this driver would not know them so. */
+function withCapitalsInUrl(options: Record<string, string | undefined>): Record<string, string | undefined> {
+  const parameters = Object.entries(options).flatMap(([name, value]) =>
+    value !== undefined && /[A-Z]/.test(name) ? [`${name}=${encodeURIComponent(value)}`] : [],
+  );
+  return { ...options, url: `${options.url}?${parameters.join("&")}` };
+}
+
 export function postgresJdbc(): Jdbc {
   return {
     driverClass: "org.postgresql.Driver",
     artifact: "org.postgresql:postgresql",
     options: ({ sessionInit }, given) => {
       const connection = given as PostgresConnection;
-      return {
+      const options = withCapitalsInUrl({
         ...connection.jdbc,
         stringtype: "unspecified",
         reWriteBatchedInserts: "true",
         // A prepared statement would stay on the pooler's server connection.
         prepareThreshold: connection.isPooled ? "0" : undefined,
-        sessionInitStatement: sessionSetup(connection, sessionInit),
-      };
+      });
+      return { ...options, sessionInitStatement: sessionSetup(connection, sessionInit) };
     },
     asText: (column, type) => (type.id === "BLOB" ? column : `CAST(${column} AS text)`),
     utcSuffix: "+00",
