@@ -1,10 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { Transform } from "node:stream";
 import pg from "pg";
 import { describe, expect, test } from "vitest";
 import { until } from "../support/cli.js";
 import { hasPgBouncer, startPgBouncer } from "../support/pgbouncer.js";
+import { startRelay } from "../support/relay.js";
 import { failure } from "../support/world.js";
 import { canRun, JOINED, native, ON_SPARK, onSpark, rowsOnSpark, TOTALS, world } from "./cluster.js";
 
@@ -66,6 +68,7 @@ async function asRole(setup, work) {
   }
 }
 
+const jdbcUrl = (url) => url.replace(/^postgres:\/\/[^@]*@/, "jdbc:postgresql://");
 const SPLIT = { partitionColumn: "id", numPartitions: 3, "gimel.jdbc.enableQueryPushdown": false };
 const firstValue = async (result) => Object.values((await (await result).rows())[0])[0];
 
@@ -74,7 +77,7 @@ describe.runIf(canRun)("executors as guests of a database", () => {
     const secret = await asRole("GRANT CREATE ON SCHEMA public TO $role", async (run, password) => {
       await run("CREATE TABLE {pg}.logged AS SELECT name, id FROM {pg}.sale JOIN {my}.shop USING (shop) WHERE id < 9");
       await expect(run("SELECT CAST(1 // (id - 1) * 999 AS TINYINT) FROM {pg}.sale")).rejects.toThrow();
-      const url = `jdbc:${world.pg.url.replace(/^postgres:\/\/[^@]*@/, "postgresql://")}_none?password=${password}`;
+      const url = `${jdbcUrl(world.pg.url)}_none?password=${password}`;
       const { message } = await failure(run("FROM {pg}.sale", { "spark.jdbc.url": url }));
       expect(message).not.toContain(password);
       return password;
@@ -107,7 +110,7 @@ describe.runIf(canRun)("executors as guests of a database", () => {
     const guarded = await onSpark(
       "SELECT count(*) FROM {pg}.sale WHERE id < 3 AND CAST(id * 20000 AS SMALLINT) > 0",
     ).catch((error) => error);
-    expect(guarded.message).toMatch(/CAST_OVERFLOW/);
+    expect(guarded.message).toMatch(/^Spark: \[CAST_OVERFLOW/);
     await world.pg.run(
       "CREATE SEQUENCE reads; CREATE VIEW counted AS SELECT nextval('reads') AS n, pg_sleep(5)::text AS nap",
     );
@@ -125,6 +128,46 @@ describe.runIf(canRun)("executors as guests of a database", () => {
       expect(notices).toEqual([expect.stringMatching(/pass through Braid.*permission denied/)]);
     });
     expect(await world.pg.run("SELECT count(*) FROM inbox")).toEqual([["3"]]);
+  });
+
+  test("fail a write, rather than double its rows, when a task runs again after its commit", async () => {
+    let [hasInserted, hasCommitted] = [false, false];
+    const transform = (chunk, _, done) => {
+      hasInserted ||= chunk.includes("INSERT INTO");
+      const isFirstCommit = hasInserted && !hasCommitted && chunk.includes("COMMIT");
+      hasCommitted ||= isFirstCommit;
+      done(null, chunk);
+      // The server gets the commit, and the executor never hears of it.
+      if (isFirstCommit) setImmediate(relay.cut);
+    };
+    const relay = await startRelay(world.pg.url, {
+      through: (direction) =>
+        direction === "sent"
+          ? [new Transform({ transform })]
+          : [new Transform({ transform: (chunk, _, done) => setTimeout(done, 5, null, chunk) })],
+    });
+    await world.pg.run("CREATE TABLE twice (shop int)");
+    const insert = onSpark("INSERT INTO {pg}.twice SELECT shop FROM {my}.shop", {
+      [world.sql("{pg}.twice.spark.jdbc.url")]: jdbcUrl(relay.url),
+    });
+    await expect(insert.finally(relay.close)).rejects.toThrow(/duplicate key/);
+    expect(await world.pg.run("SELECT count(*) FROM twice")).toEqual([["0"]]);
+  });
+
+  test("stop on MySQL too when they are cancelled", async () => {
+    await world.my.run("CREATE VIEW slow AS SELECT SLEEP(100) AS nap");
+    const sleepers = async () =>
+      (
+        await world.my.run(
+          "SELECT 1 FROM information_schema.processlist WHERE db = DATABASE() AND state = 'User sleep'",
+        )
+      ).length;
+    const controller = new AbortController();
+    const failed = failure(onSpark("FROM {my}.slow", {}, { signal: controller.signal }));
+    await until(async () => (await sleepers()) > 0, "the query was under way");
+    controller.abort();
+    expect((await failed).code).toBe("CANCELLED");
+    await until(async () => (await sleepers()) === 0, "the source had stopped");
   });
 
   test("keep the children of a table that they overwrite", async () => {

@@ -42,7 +42,10 @@ describe.runIf(canRun).concurrent("Hive tables that others made", () => {
     await native(`CREATE TABLE $.outer_parts (n int, p int) USING parquet PARTITIONED BY (p) ${location("parts")}`);
     await native("INSERT INTO $.outer_parts VALUES (1, 1)");
     const overwrite = "INSERT OVERWRITE {hive}.outer_parts VALUES (2, 2)";
-    await expect(world.run(overwrite)).rejects.toMatchObject({ code: "NOT_ATOMIC", message: /is external/ });
+    expect(await failure(world.run(overwrite))).toMatchObject({
+      code: "NOT_ATOMIC",
+      message: expect.stringContaining("is external"),
+    });
     await world.run(overwrite, LEAVE);
     expect(await native("SELECT * FROM $.outer_parts")).toEqual([["2", "2"]]);
     await native(`CREATE TABLE $.outer_orc (n int) PARTITIONED BY (p int) STORED AS ORC ${location("orc")}`);
