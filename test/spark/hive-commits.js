@@ -86,7 +86,7 @@ describe.runIf(canRun)("a commit to Hive", () => {
   });
 });
 
-describe.runIf(canRun).concurrent("two writers of a Hive table", () => {
+describe.runIf(canRun).concurrent("two writers of a Hive table", { timeout: 300_000 }, () => {
   test("take turns", async () => {
     await native("CREATE TABLE $.shared USING parquet AS SELECT 1 AS n, 0 AS v");
     const options = { "gimel.jdbc.insertStrategy": "upsert", "gimel.jdbc.update.whereColumns": "n" };
@@ -99,8 +99,13 @@ describe.runIf(canRun).concurrent("two writers of a Hive table", () => {
 
   test("lose no update when a query reads the table that it overwrites", async () => {
     await create("counter");
+    const turn = `$.${prefixOf("lock", { table: "counter" })}0`;
+    await native(`CREATE VIEW ${turn} TBLPROPERTIES ('braid.expires' = '${Date.now() + 600_000}') AS SELECT 1 AS held`);
     const error = await overLink((link, run) => {
-      link.at("CREATE VIEW", () => world.run("INSERT OVERWRITE {hive}.counter VALUES (10)"));
+      link
+        .at("CREATE VIEW")
+        .then(() => native("INSERT OVERWRITE $.counter VALUES (10)"))
+        .then(() => native(`DROP VIEW ${turn}`));
       return failure(run("INSERT OVERWRITE {hive}.counter SELECT median(n)::INT + 1 FROM {hive}.counter"));
     });
     expect([error.message, await numbers("counter")]).toEqual([

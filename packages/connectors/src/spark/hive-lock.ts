@@ -23,7 +23,9 @@ export class HiveLock {
   private readonly leaseMs: number;
   /** Expiries are in the cluster's time, since writers' clocks may disagree. */
   private clockOffsetMs = 0;
+  private hasView = false;
   private isBusy = false;
+  private isRenewing = false;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -44,18 +46,24 @@ export class HiveLock {
   async acquire(onWait: (rival: string) => void): Promise<void> {
     const { connection, view } = this;
     this.clockOffsetMs = Number((await connection.query("SELECT unix_millis(now())"))[0]?.[0]) - Date.now();
+    this.timer = setInterval(() => void this.renew(), this.leaseMs / 4).unref();
+    let rival: string | undefined;
     for (let attempt = 0; ; attempt++) {
-      await connection.execute(`CREATE VIEW ${view} TBLPROPERTIES ${this.properties()} AS SELECT 1 AS held`);
-      const rival = await this.liveRival();
-      if (!rival) break;
-      await connection.execute(`DROP VIEW IF EXISTS ${view}`);
+      if (!rival && !this.hasView) {
+        await connection.execute(`CREATE VIEW ${view} TBLPROPERTIES ${this.properties()} AS SELECT 1 AS held`);
+        this.hasView = true;
+      }
+      rival = await this.liveRival();
+      if (!rival && this.hasView) return;
+      if (!rival) continue;
       if (attempt === 0) onWait(rival);
-      do await sleep(2 * POLL_MS * Math.random());
-      while (await this.liveRival());
+      // Of two who find each other, only one steps back.
+      if (this.hasView && rival < view) {
+        this.hasView = false;
+        await connection.execute(this.releasing);
+      }
+      await sleep(POLL_MS);
     }
-    const renew = (): Promise<unknown> =>
-      connection.execute(`ALTER VIEW ${this.isBusy ? this.busyView : view} SET TBLPROPERTIES ${this.properties()}`);
-    if (connection.isAlive) this.timer = setInterval(() => renew().catch(() => undefined), this.leaseMs / 4).unref();
   }
 
   /** Runs statements as one request. However late that arrives, it starts only if the turn is still this writer's. */
@@ -80,20 +88,29 @@ export class HiveLock {
     clearInterval(this.timer);
   }
 
+  private async renew(): Promise<void> {
+    if (!this.connection.isAlive) return this.stopRenewing();
+    if (!this.hasView || this.isRenewing) return;
+    this.isRenewing = true;
+    const view = this.isBusy ? this.busyView : this.view;
+    await this.connection.execute(`ALTER VIEW ${view} SET TBLPROPERTIES ${this.properties()}`).catch(() => undefined);
+    this.isRenewing = false;
+  }
+
   private properties(): string {
     const { sessionId, user } = this.connection.client.identity;
     const expiry = Date.now() + this.clockOffsetMs + this.leaseMs;
     return `('${EXPIRY}' = '${expiry}', '${SESSION}' = '${sessionId}', '${USER}' = ${textLiteral(user.userId)})`;
   }
 
-  /** Drops the views that have expired. One of them may have been renamed just before, so it then looks again. */
+  /** The first by name. It drops those that have expired; one of them may have been renamed just before, so it looks again. */
   private async liveRival(): Promise<string | undefined> {
     const { connection, name } = this;
     const { client } = connection;
     for (;;) {
-      const rival = (await tablesLike(connection, name, `${prefixOf("lock", name)}*`)).find(
-        (each) => each !== this.own,
-      );
+      const rival = (await tablesLike(connection, name, `${prefixOf("lock", name)}*`))
+        .sort()
+        .find((each) => each !== this.own);
       if (!rival) return undefined;
       const view = beside(name, rival);
       const found = await unlessMissing(connection.query(`SHOW TBLPROPERTIES ${view}`));
