@@ -44,6 +44,8 @@ function settingsFor(port, folder, token) {
     "spark.driver.extraJavaOptions": javaOptions,
     "spark.executor.extraJavaOptions": javaOptions,
     "spark.sql.catalogImplementation": "hive",
+    // Derby loses a connection whenever Spark interrupts a statement, and the metastore would hang after eight.
+    "spark.hadoop.datanucleus.connectionPool.maxActive": 1000,
     "spark.sql.warehouse.dir": join(folder, "warehouse"),
     "spark.sql.shuffle.partitions": 2,
     "spark.sql.artifact.isolation.enabled": false,

@@ -25,7 +25,7 @@ export class HiveLock {
   private clockOffsetMs = 0;
   private hasView = false;
   private isBusy = false;
-  private isRenewing = false;
+  private renewal: Promise<unknown> | undefined;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -84,17 +84,21 @@ export class HiveLock {
     }
   }
 
-  stopRenewing(): void {
+  /** Waits for a renewal that is under way, since interrupting an embedded metastore costs it a connection. */
+  async stopRenewing(): Promise<void> {
     clearInterval(this.timer);
+    if (this.connection.isAlive) await this.renewal;
   }
 
   private async renew(): Promise<void> {
     if (!this.connection.isAlive) return this.stopRenewing();
-    if (!this.hasView || this.isRenewing) return;
-    this.isRenewing = true;
+    if (!this.hasView || this.renewal) return;
     const view = this.isBusy ? this.busyView : this.view;
-    await this.connection.execute(`ALTER VIEW ${view} SET TBLPROPERTIES ${this.properties()}`).catch(() => undefined);
-    this.isRenewing = false;
+    this.renewal = this.connection
+      .execute(`ALTER VIEW ${view} SET TBLPROPERTIES ${this.properties()}`)
+      .catch(() => undefined);
+    await this.renewal;
+    this.renewal = undefined;
   }
 
   private properties(): string {

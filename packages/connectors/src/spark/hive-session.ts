@@ -73,11 +73,10 @@ export async function withTurn<T>(
             const turn = new HiveTurn(connection as SparkConnection, name, { label, notify, tidying, onCommit });
             turns.push(turn);
             return turn;
-          }),
+          }).finally(() => Promise.all(turns.map((turn) => turn.end()))),
         ),
     );
   } finally {
-    for (const turn of turns) turn.end();
     await tidy(system, [...tidying], outer);
   }
 }

@@ -51,8 +51,8 @@ export class HiveTurn {
     return this.inspect(this.name.table);
   }
 
-  end(): void {
-    this.lock.stopRenewing();
+  end(): Promise<void> {
+    return this.lock.stopRenewing();
   }
 
   append(draft: HiveTable): Promise<void> {

@@ -1,10 +1,12 @@
-import { at, BraidError, sameName } from "@braid/parser";
+import { at, sameName } from "@braid/parser";
 import { type Batch, byteLengthOf } from "../columns/batch.js";
 import type { LoadedColumn, SourceTable, WriteRequest } from "../connector.js";
+import { refusal } from "../sql/destination.js";
 import { isUnchanged } from "../sql/fingerprint.js";
 import { Merge } from "../sql/merge.js";
 import type { SqlSystem } from "../sql/sql-system.js";
 import { countRows } from "../sql/standard-sql.js";
+import { checkAtomic, isRecreated } from "../sql/target-checks.js";
 import type { HiveTable } from "./catalog.js";
 import { MOST_UPLOADED_BYTES, type SparkConnection } from "./connection.js";
 import { folderOwner, whyNotWritten } from "./formats.js";
@@ -12,17 +14,8 @@ import { type CopiedProperties, copiedProperties, HiveDrafts, holdsAnyValue, sto
 import type { HiveTurn } from "./hive-turn.js";
 import { quote, targetColumn, textLiteral } from "./types.js";
 
-function requireLeave({ label, allowNonAtomic, notify }: WriteRequest, reason: string): void {
-  const warning = `A write to ${label} cannot be all or nothing: ${reason}.`;
-  if (!allowNonAtomic)
-    throw new BraidError("NOT_ATOMIC", `${warning} Nothing was written. Set allowNonAtomic=true to write anyway.`, {
-      dataset: label,
-    });
-  notify(warning);
-}
-
-function refuse({ label }: WriteRequest, reason: string | undefined): void {
-  if (reason) throw new BraidError("UNSUPPORTED", `Cannot write to ${label}: ${reason}.`, { dataset: label });
+function refuse(request: WriteRequest, cause: string | undefined): void {
+  if (cause) throw refusal(request, cause, "", "UNSUPPORTED");
 }
 
 /** An INSERT OVERWRITE of such a table replaces only the partitions that get new rows. */
@@ -53,14 +46,13 @@ export class HiveWrite {
     const owner = existing?.isManaged && (await folderOwner(this.connection, existing.facts));
     if (owner) refuse(request, `its folder holds ${owner} table`);
     if (request.receipts.length > 0)
-      requireLeave(
+      checkAtomic(
         request,
         "Hive cannot record a mark's move along with the rows, so a run that is killed may add them twice. An upsert cannot",
       );
     // A query that runs on the cluster may read the target.
     if (request.select) await this.takeTurn();
-    const isRecreated = request.strategy === "overwrite" && request.clearing === "recreate";
-    return existing && !isRecreated ? this.change(existing) : this.create();
+    return existing && !isRecreated(request) ? this.change(existing) : this.create();
   }
 
   /** Returns the table as it is once no other writer can change it. */
@@ -119,7 +111,7 @@ export class HiveWrite {
     };
     const [obstacle] = Object.entries(obstacles).find(([, applies]) => applies) ?? [];
     if (obstacle) {
-      requireLeave(this.request, `it is partitioned and ${obstacle}, so it must be emptied and then filled`);
+      checkAtomic(this.request, `it is partitioned and ${obstacle}, so it must be emptied and then filled`);
       return "inPlace";
     }
     const { Comment } = table.facts;
