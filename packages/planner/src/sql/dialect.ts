@@ -52,6 +52,8 @@ export interface Features {
   readonly setOperations: readonly string[];
   /** A derived table inside a subquery may read the outer query's columns. */
   readonly correlatedDerivedTables: boolean;
+  /** An ON clause inside a subquery cannot read the outer query's columns. */
+  readonly uncorrelatedJoins?: boolean;
   /** Comparisons such as `> ANY (subquery)`. */
   readonly quantifiedComparisons: boolean;
   /** A scalar subquery with several rows is an error, as in DuckDB. */

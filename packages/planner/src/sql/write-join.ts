@@ -48,12 +48,15 @@ export function writeJoin(plan: Join, needed: ColumnSet, writer: BlockWriter, ou
     const match = selectSql({ ...right, order: [], where: [...conditions, ...right.where] }, [], writer.exprs, false);
     return { ...left, where: [...left.where, `${plan.type === "anti" ? "NOT " : ""}EXISTS ${bracket(match)}`] };
   }
-  const on = rightOptional ? [...conditions, ...right.where] : conditions;
+  const inWhere = features.uncorrelatedJoins && isCorrelated(plan) ? conditions : [];
+  if (features.uncorrelatedJoins && rightOptional && isCorrelated(plan))
+    decline(`${name} has no outer join that reads an outer query's columns`);
+  const on = rightOptional ? [...conditions, ...right.where] : inWhere.length > 0 ? [] : conditions;
   const keyword = plan.type === "inner" ? "JOIN" : `${plan.type.toUpperCase()} JOIN`;
   return {
     from: `${left.from}\n${keyword} ${right.joined ? bracket(right.from ?? "") : right.from} ON ${chain(on, " AND ") || "1 = 1"}`,
     joined: true,
-    where: rightOptional ? left.where : [...left.where, ...right.where],
+    where: rightOptional ? left.where : [...left.where, ...right.where, ...inWhere],
     order: [],
     terms: new Map([...termsOf(left, leftOptional), ...termsOf(right, rightOptional)]),
   };
