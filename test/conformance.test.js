@@ -60,6 +60,9 @@ const QUERIES = {
   subqueries: [
     "SELECT id, (SELECT max(b.d) FROM $.more b WHERE b.k = a.k) FROM $.many a WHERE EXISTS (SELECT 1 FROM $.more b WHERE b.t = a.t) OR k IN (SELECT k FROM $.few)",
   ],
+  "a join on an outer query's column": [
+    "SELECT id FROM $.few a WHERE NOT EXISTS (SELECT 1 FROM $.more b JOIN $.many c ON c.id = a.s + b.k WHERE b.t = a.t)",
+  ],
   "NOT IN with NULLs": [
     "SELECT id, k NOT IN (SELECT k FROM $.more), n NOT IN (SELECT b.k FROM $.many b WHERE b.id = a.s) FROM $.many a",
   ],

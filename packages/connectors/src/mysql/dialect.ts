@@ -127,8 +127,9 @@ export function mySqlDialect(server: Server): Dialect {
       // MySQL can sort wrongly by a window function that ORDER BY repeats.
       namesAggregatesFirst: !server.isMariaDb,
       setOperations: server.setOperations,
-      // MySQL has them since 8.0.14, but loses the outer columns when it merges one into a join.
+      // MySQL has them since 8.0.14, but a merged one can put the outer columns where they cannot be read.
       correlatedDerivedTables: false,
+      uncorrelatedJoins: !server.correlatedJoins,
       quantifiedComparisons: true,
       checksScalarSubqueries: true,
       nullsSort: "low",

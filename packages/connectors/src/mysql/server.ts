@@ -5,6 +5,8 @@ export interface Server {
   readonly exactCollation: string | undefined;
   /** It has CTEs and window functions, so whole queries can be pushed. */
   readonly runsQueries: boolean;
+  /** An ON clause inside a subquery can read the outer query's columns. */
+  readonly correlatedJoins: boolean;
   readonly setOperations: readonly string[];
 }
 
@@ -25,6 +27,7 @@ export function serverOf(versionText: string): Server {
     isMariaDb,
     exactCollation: since([10, 2, 2], [8, 0, 17]) ? collation : undefined,
     runsQueries: since([10, 2, 2], [8, 0, 11]),
+    correlatedJoins: isMariaDb || atLeast(version, 8, 0, 20),
     setOperations: [
       "UNION",
       "UNION ALL",
