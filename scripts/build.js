@@ -31,8 +31,8 @@ await build({
 // Only the declarations that the entry point reaches are shipped.
 const SHIPPED_TYPES = [
   "executor/src/braidsql.d.ts",
-  "executor/src/api.d.ts",
-  "executor/src/library.d.ts",
+  "executor/src/api/types.d.ts",
+  "executor/src/library/connect.d.ts",
   "parser/src/errors.d.ts",
 ];
 const typescript = dirname(createRequire(import.meta.url).resolve("typescript/package.json"));

@@ -2,10 +2,10 @@ import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { fieldsFromArrow, fromRecordBatch } from "../packages/connectors/src/arrow/from-arrow.ts";
 import { arrowSchema, toRecordBatch } from "../packages/connectors/src/arrow/to-arrow.ts";
-import { Engine } from "../packages/executor/src/duckdb/engine.ts";
+import { LocalDatabase } from "../packages/executor/src/duckdb/database.ts";
 import { Loader } from "../packages/executor/src/duckdb/loader.ts";
 
-const engine = await Engine.open();
+const engine = await LocalDatabase.open();
 afterAll(() => engine.close());
 
 /** SQL for a value of each type, from a random unsigned 64-bit `h`. */

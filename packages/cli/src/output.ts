@@ -89,7 +89,7 @@ const parquet: Printer = async ({ rows, run }, destination) => {
   const folder = await mkdtemp(join(tmpdir(), "braid-"));
   try {
     const path = join(folder, "result.parquet");
-    await writeParquetFile(rows, path, run);
+    await writeParquetFile(rows, path, run.local);
     for await (const bytes of createReadStream(path)) await destination.write(bytes);
   } finally {
     await rm(folder, { recursive: true, force: true });
@@ -100,7 +100,7 @@ const delimited: Printer = async (outcome, destination, { format }) => {
   const { fields } = outcome.rows;
   const style = {
     delimiter: format === "tsv" ? "\t" : ",",
-    escapesFormulas: outcome.run.options().get("csv.escapeFormulas"),
+    escapesFormulas: outcome.run.options.get("csv.escapeFormulas"),
   };
   await writeLines(outcome, csvLine(fields, style), csvHeader(fields, style), destination);
 };

@@ -38,7 +38,7 @@ export async function runScript(
         }
         if (rowsAffected !== undefined) say(`${counted(rowsAffected, "row")} written`);
       } finally {
-        if (!unfinished.includes(outcome)) await run.end();
+        if (!unfinished.includes(outcome)) await run.lifetime.end();
       }
       progress.start();
     }
@@ -46,6 +46,6 @@ export async function runScript(
     for (const { increments } of unfinished) await increments?.finish();
   } finally {
     progress.stop();
-    await Promise.all(unfinished.map(({ run }) => run.end()));
+    await Promise.all(unfinished.map(({ run }) => run.lifetime.end()));
   }
 }

@@ -1,4 +1,4 @@
 /** The package's entry point. Its imports are relative, so that its declarations resolve outside the workspace. */
 export { BraidError, type ErrorCode } from "../../parser/src/errors.js";
-export type * from "./api.js";
-export { connect, executeBatch } from "./library.js";
+export type * from "./api/types.js";
+export { connect, executeBatch } from "./library/connect.js";

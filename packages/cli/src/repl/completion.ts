@@ -106,7 +106,7 @@ export class Completer {
         try {
           for await (const batch of rows?.batches() ?? []) names.push(...rowsOf(batch, [TYPES.VARCHAR]).map(String));
         } finally {
-          await run.end();
+          await run.lifetime.end();
         }
       }
     } catch {

@@ -1,11 +1,11 @@
 import type { Notify } from "@braid/catalog";
 import { type Batch, type Connector, rowsOf, SqlSystem, type Value } from "@braid/connectors";
 import { bind, Declined, type Dialect, orDeclined, planQuery, ruleNames, writeQuery } from "@braid/planner";
-import { openSystem } from "../datasets.js";
 import { Oracle } from "../duckdb/oracle.js";
-import { parseRendered } from "../query/prepare.js";
-import type { Session } from "../session.js";
-import type { StatementRun } from "../statement-run.js";
+import type { Session } from "../library/session.js";
+import { openSystem } from "../prepare/datasets.js";
+import { parseRendered } from "../prepare/query.js";
+import type { StatementRun } from "../statements/statement-run.js";
 import { compared, type Finding, failed, plainly, VERDICTS, type Verdict } from "./finding.js";
 import { PROBE_ROWS, PROBES } from "./probes.js";
 import * as teradata from "./teradata.js";
@@ -24,18 +24,18 @@ async function probe(text: string, system: SqlSystem, dialect: Dialect, run: Sta
     /\bFROM p\b/g,
     () => `FROM ${PROBE_ROWS}`,
   );
-  const { query } = await parseRendered({ sql, positionOf: (offset) => ({ script: sql, offset }) }, run);
+  const { query } = await parseRendered({ sql, positionOf: (offset) => ({ script: sql, offset }) }, run.local);
   const nothing = (): undefined => undefined;
-  const engine = new Oracle(run.duck);
+  const engine = new Oracle(run.local.duck);
   const bound = await bind(query, { table: nothing, view: nothing, restriction: nothing }, engine);
   const { local } = await planQuery(bound, {
     engine,
-    utc: run.isUtc,
+    utc: run.local.isUtc,
     tablePrefix: "",
     keyFilterMinRows: 0,
     sample: async () => new Map(),
   });
-  const written = orDeclined(() => writeQuery(local, dialect, run.isUtc));
+  const written = orDeclined(() => writeQuery(local, dialect, run.local.isUtc));
   if (written instanceof Declined) return plainly("not pushed");
   const rows: Value[][] = [];
   const sink = (batch: Batch): void =>
@@ -46,11 +46,14 @@ async function probe(text: string, system: SqlSystem, dialect: Dialect, run: Sta
       ),
     );
   try {
-    await system.read({ partitions: [{ ...written, batchRows: 100, sink, onBytes: nothing }], signal: run.signal });
+    await system.read({
+      partitions: [{ ...written, batchRows: 100, sink, onBytes: nothing }],
+      signal: run.lifetime.signal,
+    });
   } catch (error) {
     return failed(text, error);
   }
-  return compared(text, rows, await run.duck.rows(sql));
+  return compared(text, rows, await run.local.duck.rows(sql));
 }
 
 async function checkRules(system: SqlSystem, dialect: Dialect, run: StatementRun): Promise<Finding[]> {
@@ -70,7 +73,7 @@ async function checkRules(system: SqlSystem, dialect: Dialect, run: StatementRun
 
 async function checkTeradata(system: SqlSystem, dialect: Dialect, run: StatementRun): Promise<Checked> {
   const value = (sql: string): Promise<string | undefined> =>
-    system.use({ signal: run.signal }, (connection) =>
+    system.use({ signal: run.lifetime.signal }, (connection) =>
       connection.query(sql).then(
         (rows) => rows[0]?.[0]?.trim(),
         (error: unknown) => (system.driver.isComputationError(error) ? COMPUTATION_FAILED : Promise.reject(error)),
@@ -99,10 +102,10 @@ async function checkTeradata(system: SqlSystem, dialect: Dialect, run: Statement
 /** Has the system evaluate each of its translation rules over constants. Nothing is written, and no table is read. */
 async function checkReads(connector: Connector, run: StatementRun): Promise<Checked> {
   if (!(connector instanceof SqlSystem)) {
-    await connector.listDatabases(run.signal);
+    await connector.listDatabases(run.lifetime.signal);
     return { facts: { kind: "files" }, findings: [] };
   }
-  const { dialect } = await connector.logOn(run.signal);
+  const { dialect } = await connector.logOn(run.lifetime.signal);
   const rules = await checkRules(connector, dialect, run);
   const more = dialect.name === "Teradata" ? await checkTeradata(connector, dialect, run) : undefined;
   return { facts: { kind: dialect.name, ...more?.facts }, findings: [...rules, ...(more?.findings ?? [])] };
@@ -120,7 +123,7 @@ export async function checkSystem(
     const { connector } = await openSystem(name, run);
     return { connector, ...(await checkReads(connector, run)) };
   };
-  const { connector, facts, findings } = await run.track(read()).finally(() => run.end());
+  const { connector, facts, findings } = await run.lifetime.track(read()).finally(() => run.lifetime.end());
   if (scratchDatabase === undefined) return { facts, findings };
   const probes = [...WRITES, ...(facts.kind === "Teradata" ? teradata.WRITES : [])];
   return { facts, findings: [...findings, ...(await checkWrites(session, connector, scratchDatabase, probes))] };

@@ -1,7 +1,7 @@
 import { type Connector, rowsOf, SqlSystem, uniqueName, type Value } from "@braid/connectors";
 import { BraidError, quoteIdentifier } from "@braid/parser";
-import type { Options } from "../api.js";
-import type { Session } from "../session.js";
+import type { Options } from "../api/types.js";
+import type { Session } from "../library/session.js";
 import { compared, type Finding, failed, plainly, type Verdict } from "./finding.js";
 
 /** Writes to the scratch table `$t`, or to a view `$v` of it, and what the table must then hold. */
@@ -87,11 +87,12 @@ class Scratch {
     const { connector } = this;
     if (!(connector instanceof SqlSystem)) return;
     const { run } = await this.session.perform(
-      ({ signal }) => connector.use({ signal }, (each) => each.execute(this.named(sql, []))).then(() => ({})),
+      ({ lifetime: { signal } }) =>
+        connector.use({ signal }, (each) => each.execute(this.named(sql, []))).then(() => ({})),
       {},
       () => undefined,
     );
-    await run.end();
+    await run.lifetime.end();
   }
 
   private async rows(script: string, options: Options = {}): Promise<Value[][]> {
@@ -102,7 +103,7 @@ class Scratch {
         const types = rows?.fields.map(({ type }) => type) ?? [];
         for await (const batch of rows?.batches() ?? []) found.push(...rowsOf(batch, types));
       } finally {
-        await run.end();
+        await run.lifetime.end();
       }
     }
     return found;

@@ -2,7 +2,7 @@ import { type Batch, carrierOf } from "@braid/connectors";
 import { at, BraidError, type Field, quoteIdentifier, type SqlType, typeSql } from "@braid/parser";
 import { type Appender, type DataChunk, duckdb } from "./bindings.js";
 import { castSql, type DuckConnection } from "./connection.js";
-import type { Engine } from "./engine.js";
+import type { LocalDatabase } from "./database.js";
 import { duckError } from "./errors.js";
 import { writeVector } from "./vectors.js";
 
@@ -24,13 +24,13 @@ export class Loader {
     this.chunk = duckdb.create_data_chunk(carriers.map((_, index) => duckdb.appender_column_type(appender, index)));
   }
 
-  static async create(engine: Engine, name: string, fields: readonly Field[]): Promise<Loader> {
+  static async create(database: LocalDatabase, name: string, fields: readonly Field[]): Promise<Loader> {
     const carriers = fields.map(({ type }) => carrierOf(type));
     const declared = carriers.map((type, index) => `c${index} ${typeSql(type)}`);
     const exposed = fields.map(
       (field, index) => `${castSql(`c${index}`, at(carriers, index), field.type)} AS ${quoteIdentifier(field.name)}`,
     );
-    const connection = await engine.connect();
+    const connection = await database.connect();
     try {
       await connection.run(
         `CREATE TABLE ${name}_rows (${declared.join(", ")}); CREATE VIEW ${name} AS SELECT ${exposed.join(", ")} FROM ${name}_rows`,

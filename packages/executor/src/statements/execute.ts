@@ -1,33 +1,22 @@
 import { BraidError, errorAt, type QueryText, type Statement } from "@braid/parser";
-import { explain } from "../explain.js";
-import type { Increments } from "../incremental/increments.js";
-import { setMark } from "../incremental/marks.js";
-import { prepareQuery, viewName } from "../query/prepare.js";
-import type { QueryRows } from "../query/rows.js";
-import { openSource } from "../query/source.js";
-import { textRows } from "../query/text-rows.js";
-import type { StatementRun } from "../statement-run.js";
-import { orderOf } from "../writing/target.js";
-import { writeFrom } from "../writing/write.js";
-import { writtenQuery } from "../writing/written-query.js";
+import { explain } from "../deliver/explain.js";
+import { writeFrom } from "../deliver/write.js";
+import { prepareQuery, viewName } from "../prepare/query.js";
+import { orderOf } from "../prepare/target.js";
+import { writtenQuery } from "../prepare/written-query.js";
+import { setMark } from "../run/incremental/marks.js";
+import { openSource } from "../run/source.js";
+import { textRows } from "../scope/text-rows.js";
 import { describeDataset, show } from "./listings.js";
 import { unregisterData } from "./registered-data.js";
+import type { Effect, StatementRun } from "./statement-run.js";
 import { createTable, dropTable, register, truncateTable } from "./tables.js";
-
-export interface Effect {
-  readonly rows?: QueryRows;
-  readonly rowsAffected?: number;
-  /** The rows are the lines of a plan. */
-  readonly isPlan?: boolean;
-  /** Marks that the reader must move, once it has taken every row and before it ends the run. */
-  readonly increments?: Increments | undefined;
-}
 
 type Of<Kind> = Extract<Statement, { readonly kind: Kind }>;
 
-function changeSetting(statement: Of<"set" | "reset">, { session, call }: StatementRun): void {
+function changeSetting(statement: Of<"set" | "reset">, { systems, call }: StatementRun): void {
   try {
-    session.settings.set(
+    systems.asker.session.set(
       statement.key,
       statement.kind === "set" ? statement.value : undefined,
       call.registered,
@@ -39,7 +28,7 @@ function changeSetting(statement: Of<"set" | "reset">, { session, call }: Statem
 }
 
 async function createView(statement: Of<"createView">, run: StatementRun): Promise<void> {
-  const { views } = run.session;
+  const { views } = run.names;
   const name = viewName(statement);
   const exists = views.has(name.toLowerCase());
   if (exists && statement.whenExists === "error")
@@ -51,7 +40,7 @@ async function createView(statement: Of<"createView">, run: StatementRun): Promi
 
 async function dropView({ name: { parts, position }, ifExists }: Of<"dropView">, run: StatementRun): Promise<void> {
   const name = parts.join(".");
-  if (!run.session.views.delete(name.toLowerCase()) && !(await unregisterData(name, run)) && !ifExists)
+  if (!run.names.views.delete(name.toLowerCase()) && !(await unregisterData(name, run)) && !ifExists)
     throw errorAt(position, "UNKNOWN_DATASET", `Unknown view ${name}.`);
 }
 
@@ -65,14 +54,14 @@ export async function executeStatement(statement: Statement, run: StatementRun):
     changeSetting(statement, run);
     return {};
   }
-  await run.start();
+  await run.local.open();
   switch (statement.kind) {
     case "listSettings":
       return {
         rows: textRows(
           ["key", "value"],
-          run.session.settings.list().map(({ key, value }) => [key, value]),
-          run,
+          run.systems.asker.session.list().map(({ key, value }) => [key, value]),
+          run.local,
         ),
       };
     case "query":
@@ -83,7 +72,7 @@ export async function executeStatement(statement: Statement, run: StatementRun):
         rows: textRows(
           ["plan"],
           (await explain(statement.statement, statement.analyze, run)).map((line) => [line]),
-          run,
+          run.local,
         ),
       };
     case "insert":

@@ -11,17 +11,17 @@ import {
   typeSql,
 } from "@braid/parser";
 import { exposedFields } from "@braid/planner";
-import { openDataset, openSystem, pointingAt } from "../datasets.js";
-import { viewName } from "../query/prepare.js";
-import type { QueryRows } from "../query/rows.js";
-import { textRows } from "../query/text-rows.js";
-import type { StatementRun } from "../statement-run.js";
+import { openDataset, openSystem, pointingAt } from "../prepare/datasets.js";
+import { viewName } from "../prepare/query.js";
+import type { QueryRows } from "../scope/rows.js";
+import { textRows } from "../scope/text-rows.js";
+import type { StatementRun } from "./statement-run.js";
 
 type Show = Extract<Statement, { readonly kind: "show" }>;
 
 /** The databases that a name stands for: one, or all of a system's. */
 async function databasesIn(connector: Connector, parts: readonly string[], run: StatementRun): Promise<string[]> {
-  const all = await connector.listDatabases(run.signal);
+  const all = await connector.listDatabases(run.lifetime.signal);
   const wanted = parts[2];
   if (wanted === undefined) return all;
   const found = parts.length === 3 ? findByName(wanted, all, String) : undefined;
@@ -40,15 +40,17 @@ async function contents(what: Show["what"], parts: readonly string[], run: State
   for (const database of await databasesIn(connector, parts, run)) {
     if (what === "DATABASES") rows.push([database, full(database)]);
     else
-      for (const table of await connector.listTables(database, run.signal)) rows.push([table, full(database, table)]);
+      for (const table of await connector.listTables(database, run.lifetime.signal))
+        rows.push([table, full(database, table)]);
   }
   return rows;
 }
 
 export async function show({ what, target }: Show, run: StatementRun): Promise<QueryRows> {
-  const { catalog, views } = run.session;
+  const { catalog } = run.systems;
+  const { views, tables } = run.names;
   const systems = catalog.config.systems.map(({ name }) => name);
-  const listing = (rows: readonly string[][]): QueryRows => textRows(["name", "full_name"], rows, run);
+  const listing = (rows: readonly string[][]): QueryRows => textRows(["name", "full_name"], rows, run.local);
   if (what === "SYSTEMS") return listing(systems.map((name) => [name, `UDC.${name}`]));
   if (what === "MARKS") {
     const rows = (await catalog.state.marks()).map((mark) => [
@@ -60,7 +62,7 @@ export async function show({ what, target }: Show, run: StatementRun): Promise<Q
       mark.updatedAt,
       mark.pending?.value ?? null,
     ]);
-    return textRows(["name", "value", "type", "dataset", "expression", "updated_at", "pending"], rows, run);
+    return textRows(["name", "value", "type", "dataset", "expression", "updated_at", "pending"], rows, run.local);
   }
   if (target) {
     const hasPrefix = DATASET_PREFIXES.includes(at(target.parts, 0).toUpperCase());
@@ -71,7 +73,7 @@ export async function show({ what, target }: Show, run: StatementRun): Promise<Q
   const names = [
     ...(await catalog.state.registrations()).map(({ name }) => name),
     ...[...views.values()].map(viewName),
-    ...[...run.session.tables.values()].map(({ name }) => name),
+    ...[...tables.values()].map(({ name }) => name),
   ];
   return listing(names.map((name) => [name, name]));
 }
@@ -88,5 +90,5 @@ export async function describeDataset(name: Name, run: StatementRun): Promise<Qu
       stored.nativeType || null,
     ];
   });
-  return textRows(["column_name", "column_type", "null", "key", "native_type"], rows, run);
+  return textRows(["column_name", "column_type", "null", "key", "native_type"], rows, run.local);
 }

@@ -12,10 +12,11 @@ import {
   typeSql,
 } from "@braid/parser";
 import { exposedFields } from "@braid/planner";
-import { declaredColumn, describe, type Location, locate, pointingAt, unknownDataset } from "../datasets.js";
-import type { StatementRun } from "../statement-run.js";
-import { requestFor } from "../writing/request.js";
-import { cascades, findTarget, requireTable, type Target, type WriteOrder } from "../writing/target.js";
+import { requestFor } from "../deliver/request.js";
+import { declaredColumn, describe, type Location, locate, pointingAt, unknownDataset } from "../prepare/datasets.js";
+import { cascades, findTarget, requireTable, type Target, type WriteOrder } from "../prepare/target.js";
+import { hostOf } from "../scope/rows.js";
+import type { StatementRun } from "./statement-run.js";
 
 interface Definition {
   readonly columns: readonly ColumnDefinition[];
@@ -26,10 +27,10 @@ interface Definition {
 /** A table of files keeps its columns in a file with no rows. */
 function writeNothing({ connector }: Target, request: WriteRequest, run: StatementRun): Promise<number> {
   const rows: WriteRequest["rows"] = (columns) =>
-    run.host.rowsOf(
+    hostOf(run.local).rowsOf(
       `SELECT ${columns.map(({ type }, index) => `NULL::${typeSql(type)} AS c${index}`).join(", ")} WHERE false`,
     );
-  return run.track(connector.write(connector instanceof SqlSystem ? request : { ...request, rows }));
+  return run.lifetime.track(connector.write(connector instanceof SqlSystem ? request : { ...request, rows }));
 }
 
 /** A type that DuckDB does not know is taken to be the system's own. */
@@ -74,8 +75,8 @@ export async function createTable(
 /** Dropping a registered name only forgets it, as with Hive's external tables. */
 export function dropTable(name: Name, ifExists: boolean, run: StatementRun): Promise<void> {
   return pointingAt(name, async () => {
-    const { catalog } = run.session;
-    const registeredAs = await catalog.registeredAs(name.parts, run.asker);
+    const { catalog } = run.systems;
+    const registeredAs = await catalog.registeredAs(name.parts, run.systems.asker);
     if (registeredAs !== undefined) return catalog.state.unregister(registeredAs);
     const location = await locate(name.parts, run).catch((error: unknown) => {
       if (ifExists && error instanceof BraidError && error.code === "UNKNOWN_DATASET") return undefined;
@@ -85,8 +86,8 @@ export function dropTable(name: Name, ifExists: boolean, run: StatementRun): Pro
     requireTable(location);
     const table = await describe(location, run);
     if (table && location.connector instanceof SqlSystem)
-      await checkUnreferenced(location.connector, table, run.signal);
-    if (table) await run.track(location.connector.drop(table, run.signal));
+      await checkUnreferenced(location.connector, table, run.lifetime.signal);
+    if (table) await run.lifetime.track(location.connector.drop(table, run.lifetime.signal));
     else if (!ifExists) throw await unknownDataset(location, run);
   });
 }
@@ -109,7 +110,7 @@ export async function register(
     throw errorAt(target.position, "UNSUPPORTED", `A registered name needs two parts or more, such as udc.${name}.`);
   layerOf(properties, dottedName(target.parts));
   run.call.registered.add(name.toLowerCase());
-  if ((await run.session.catalog.state.register({ name, properties })) || ifNotExists) return;
+  if ((await run.systems.catalog.state.register({ name, properties })) || ifNotExists) return;
   throw errorAt(
     target.position,
     "ALREADY_EXISTS",
