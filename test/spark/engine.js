@@ -63,14 +63,8 @@ describe.runIf(canRun)("the engine", () => {
     for (const [position, [template, expected]] of Object.entries(queries).entries()) {
       // With only columns pushed, the work is Spark's. With all of it pushed, only its reading is put to the test, so once will do.
       for (const pushDownPredicate of position === 0 ? [true, false] : [false]) {
-        const found = await world
-          .inSession(async (run) =>
-            (
-              await run(template.replaceAll("$t", `{${system}}.${table}`), {
-                options: { ...ON_SPARK, pushDownPredicate },
-              })
-            ).rows(),
-          )
+        const found = await onSpark(template.replaceAll("$t", `{${system}}.${table}`), { pushDownPredicate })
+          .then((result) => result.rows())
           .catch((error) => error);
         if (found.code === "UNSUPPORTED" && columns === "span time") {
           expect(found.message).toContain("cannot compute with span: it is TIME");
