@@ -111,7 +111,9 @@ export async function* hiveFaults(count, seed, url = undefined) {
         delayMs: random.int(0, 1000),
       };
       const outcome = await trial(world, plan, index + 1);
-      yield { ...plan, target: `hive (${plan.target})`, outcome, isSound: outcome === "old" || outcome === "new" };
+      // One cut must not even fail the write, unless it falls in a logon.
+      const isSound = outcome === "new" || (outcome === "old" && (fault !== "cut" || plan.packet !== undefined));
+      yield { ...plan, target: `hive (${plan.target})`, outcome, isSound };
     }
   } finally {
     await world.close();

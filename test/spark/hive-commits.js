@@ -58,7 +58,7 @@ describe.runIf(canRun)("a commit to Hive", () => {
     await native("CREATE TABLE $.braid_staging_1000_0123456789abcdef (n int) USING parquet");
     await world.run("INSERT INTO {hive}.killed VALUES (4)");
     expect([drafts.length, await numbers("killed"), (await factsOf("killed")).Location]).toEqual([
-      1,
+      2,
       "2,3,4",
       Location,
     ]);

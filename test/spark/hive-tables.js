@@ -20,6 +20,12 @@ describe.runIf(canRun).concurrent("Hive tables that others made", () => {
     expect(readdirSync(folder).filter((name) => name.endsWith(".parquet"))).toHaveLength(1);
   });
 
+  test.for(["ORC", "TEXTFILE"])("are overwritten in Hive's own format (%s)", async (format) => {
+    await native(`CREATE TABLE $.as_${format} STORED AS ${format} AS SELECT 1 AS n`);
+    await world.run(`INSERT OVERWRITE {hive}.as_${format} VALUES (2)`);
+    expect(await native(`SELECT * FROM $.as_${format}`)).toEqual([["2"]]);
+  });
+
   test("lose every old partition in an overwrite, though the cluster's mode is dynamic", async () => {
     await native(
       "CREATE TABLE $.classic (n int, code char(3)) PARTITIONED BY (p int) STORED AS ORC COMMENT 'kept' TBLPROPERTIES ('team' = 'a')",

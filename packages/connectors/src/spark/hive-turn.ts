@@ -12,6 +12,7 @@ import { quote, textLiteral } from "./types.js";
 
 /** Nothing in a metastore tells whether a draft's writer is alive, so its age must. */
 const DRAFT_LIFETIME_SECONDS = 7 * 86_400;
+const PARKING = "_lent";
 const OLD_OR_NEW = "The table holds either all of its old rows or all of the new.";
 
 export interface Watcher {
@@ -67,14 +68,16 @@ export class HiveTurn {
     if (draft.location.startsWith(`${table.location}/`))
       throw new Error("its folder holds the database's other tables");
     const home = beside(this.name, draft.name.table.replace(DRAFT_PREFIX, prefixOf("home", this.name)));
+    const parking = beside(this.name, draft.name.table + PARKING);
     const change = [
       `CREATE TABLE ${home} LIKE ${this.sql} LOCATION ${textLiteral(table.location)} ${clause}`,
-      // From here on, dropping the draft deletes nothing.
-      moving(draft.sql, `${draft.location}_lent`),
+      // The draft moves to this table's empty folder, so that dropping it deletes no rows.
+      `CREATE TABLE ${parking} (n INT) USING parquet`,
+      moving(draft.sql, draft.location + PARKING),
       moving(this.sql, draft.location),
     ];
     const back = [...this.goingHome(home, table.location), moving(draft.sql, draft.location)];
-    await this.commit(change, [...back, `DROP TABLE ${draft.sql}`, `DROP TABLE ${home}`]);
+    await this.commit(change, [...back, ...[draft.sql, parking, home].map((each) => `DROP TABLE ${each}`)]);
   }
 
   /** Gives the draft the table's name. */
@@ -191,6 +194,7 @@ export class HiveTurn {
     await this.lock.run([
       ...(table.location === lent ? this.goingHome(home.sql, home.location) : []),
       ...(draft ? [moving(draft.sql, lent), `DROP TABLE ${draft.sql}`] : []),
+      `DROP TABLE IF EXISTS ${beside(this.name, draftName + PARKING)}`,
       `DROP TABLE ${home.sql}`,
     ]);
   }
