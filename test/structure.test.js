@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { afterAll, expect, test } from "vitest";
-import { convertCase, SETTLED_RANGES, SPACES } from "../packages/connectors/src/sql/letter-case.ts";
+import { convertCase, SETTLED_RANGES, SPACES } from "../packages/connectors/src/sql/translations/letter-case.ts";
 import { AGGREGATE_FUNCTIONS, SYNONYMS, VOLATILE_FUNCTIONS } from "../packages/planner/src/plan/functions.ts";
 import { openReference } from "./support/reference.js";
 

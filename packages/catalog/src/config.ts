@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { BraidError, decodeText, didYouMean, messageOf } from "@braid/parser";
-import type { AuthProvider } from "./credentials.js";
+import type { AuthProvider, CredentialSources } from "./credentials.js";
 import { entriesOf, findOption, type GivenOptions, type Layer, type Notify, parseSetting } from "./options.js";
 
 export interface SystemDefinition {
@@ -17,12 +17,8 @@ export interface System {
   options(): Layer;
 }
 
-export interface Config {
+export interface Config extends CredentialSources {
   readonly systems: readonly System[];
-  /** By name: a function, or the path of a module whose default export is one. */
-  readonly authProviders: ReadonlyMap<string, AuthProvider | string>;
-  /** Where relative paths start. */
-  readonly baseDirectory: string;
   /** The file that it came from. */
   readonly source: string | undefined;
 }

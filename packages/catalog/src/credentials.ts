@@ -1,7 +1,6 @@
 import { userInfo } from "node:os";
 import { pathToFileURL } from "node:url";
 import { BraidError, didYouMean, sameName } from "@braid/parser";
-import type { Config } from "./config.js";
 import type { OptionName } from "./option-table.js";
 import type { Notify, Options } from "./options.js";
 import { passwordFromFile } from "./password-file.js";
@@ -23,6 +22,14 @@ export interface AuthRequest {
 }
 
 export type AuthProvider = (request: AuthRequest) => Promise<Logon> | Logon;
+
+/** What a config says about where credentials come from. */
+export interface CredentialSources {
+  /** By name: a function, or the path of a module whose default export is one. */
+  readonly authProviders: ReadonlyMap<string, AuthProvider | string>;
+  /** Where relative paths start. */
+  readonly baseDirectory: string;
+}
 
 /** What a connector's URL says about where it logs on. */
 export interface Endpoint {
@@ -52,7 +59,7 @@ function systemUser(): string {
 }
 
 /** SQL can only pick among the providers that the program or the config has named. */
-async function findProvider(name: string | undefined, { authProviders }: Config): Promise<AuthProvider> {
+async function findProvider(name: string | undefined, { authProviders }: CredentialSources): Promise<AuthProvider> {
   const names = [...authProviders.keys()];
   const provider = authProviders.get(name ?? (names.length === 1 ? String(names[0]) : ""));
   if (typeof provider === "function") return provider;
@@ -66,7 +73,7 @@ async function findProvider(name: string | undefined, { authProviders }: Config)
   );
 }
 
-async function fromProvider({ system, host }: Endpoint, options: Options, config: Config): Promise<Logon> {
+async function fromProvider({ system, host }: Endpoint, options: Options, config: CredentialSources): Promise<Logon> {
   const name = options.get("gimel.jdbc.auth.provider");
   const user = options.get("gimel.jdbc.username") ?? systemUser();
   let logon: Logon;
@@ -96,7 +103,7 @@ async function fromProvider({ system, host }: Endpoint, options: Options, config
 export async function resolveLogon(
   endpoint: Endpoint,
   options: Options,
-  config: Config,
+  config: CredentialSources,
   notify: Notify,
   signal: AbortSignal,
 ): Promise<Logon> {

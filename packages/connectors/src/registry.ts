@@ -1,5 +1,5 @@
 import { BraidError } from "@braid/parser";
-import type { Connector, SystemSettings } from "./connector.js";
+import type { Connector, SystemSettings } from "./common/connector.js";
 
 type Opener = () => Promise<{ open(settings: SystemSettings, isJdbc: boolean): Connector }>;
 

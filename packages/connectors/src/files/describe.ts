@@ -2,7 +2,7 @@ import { stat } from "node:fs/promises";
 import { extname, join } from "node:path";
 import { at, BraidError, type Field, sameType, typeSql } from "@braid/parser";
 import { plainColumn } from "@braid/planner";
-import type { DescribeRequest, SourceTable, TableName } from "../connector.js";
+import type { DescribeRequest, SourceTable, TableName } from "../common/connector.js";
 import { unreadFormat } from "./foreign.js";
 import { partitionColumns } from "./hive-partitions.js";
 import { type Entry, type Format, formatOf } from "./layout.js";

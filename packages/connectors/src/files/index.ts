@@ -7,8 +7,8 @@ import type {
   SystemSettings,
   WantedName,
   WriteRequest,
-} from "../connector.js";
-import { pathAndParameters } from "../url-parameters.js";
+} from "../common/connector.js";
+import { pathAndParameters } from "../common/url-parameters.js";
 import { describeFiles, type FileTable } from "./describe.js";
 import { plainFilesIn, refuseNamesake, refuseOwnedAbove } from "./foreign.js";
 import { databasesIn, type Entry, entriesOf, findEntry, formatOf, pathSegment, stemOf, tablesIn } from "./layout.js";

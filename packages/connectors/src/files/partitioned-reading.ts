@@ -1,6 +1,6 @@
 import { sep } from "node:path";
 import { at, type Field, quoteIdentifier, quoteString, sameName, typeSql } from "@braid/parser";
-import type { DescribeRequest } from "../connector.js";
+import type { DescribeRequest } from "../common/connector.js";
 import type { PartitionColumn } from "./hive-partitions.js";
 import { asItIs, NO_PATH_COLUMNS, type PathColumns, type Reading, selectSql } from "./reading.js";
 

@@ -3,7 +3,7 @@ import { homedir } from "node:os";
 import { basename, dirname, isAbsolute, resolve, sep } from "node:path";
 import { at, BraidError, quoteString } from "@braid/parser";
 import { plainColumn } from "@braid/planner";
-import type { DescribeRequest, SourceTable } from "../connector.js";
+import type { DescribeRequest, SourceTable } from "../common/connector.js";
 import { describeFiles } from "./describe.js";
 import { plainFilesIn, refuseOwnedAbove, unreadFormat } from "./foreign.js";
 import { partitionsOf } from "./hive-partitions.js";

@@ -1,5 +1,5 @@
 import { type Field, quoteIdentifier } from "@braid/parser";
-import type { CsvDialect } from "./csv/dialect.js";
+import type { CsvDialect } from "./csv-dialect.js";
 
 /** Columns that come from a file's path rather than from its contents. */
 export interface PathColumns {

@@ -1,6 +1,6 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import type { Receipt } from "../connector.js";
+import type { Receipt } from "../common/connector.js";
 import { ifPresent, namesIn } from "./layout.js";
 import type { Journal, Staging } from "./staging.js";
 

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { mkdir, open, readFile, rename, rm, rmdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { FileLock } from "../file-lock.js";
+import { FileLock } from "./file-lock.js";
 import { ifPresent, namesIn } from "./layout.js";
 
 const PREFIX = ".braid-staging-";

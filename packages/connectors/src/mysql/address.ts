@@ -1,5 +1,5 @@
-import type { SystemSettings } from "../connector.js";
-import { parseServerUrl } from "../urls.js";
+import type { SystemSettings } from "../common/connector.js";
+import { parseServerUrl } from "../common/urls.js";
 import { Parameters } from "./parameters.js";
 import { type Tls, tlsOf } from "./tls.js";
 

@@ -1,7 +1,8 @@
 import { at, findByName, quoteString } from "@braid/parser";
-import type { CatalogRequest, TableName } from "../connector.js";
-import { numberOrUndefined } from "../sql/catalog-rows.js";
-import type { CatalogTable, Connection, DescribedQuery, TextRow } from "../sql/driver.js";
+import type { CatalogRequest, TableName } from "../common/connector.js";
+import { numberOrUndefined } from "../sql/driver/catalog-rows.js";
+import type { Connection, TextRow } from "../sql/driver/connection.js";
+import type { CatalogTable, DescribedQuery } from "../sql/driver/driver.js";
 import type { MySqlConnection } from "./connection.js";
 import { storedColumn } from "./types.js";
 

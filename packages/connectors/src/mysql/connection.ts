@@ -1,7 +1,8 @@
 import type { Dialect } from "@braid/planner";
 import type mysql from "mysql2";
-import type { LoadedColumn, Rows, WriteRequest } from "../connector.js";
-import type { Connection, ConnectRequest, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
+import type { LoadedColumn, Rows, WriteRequest } from "../common/connector.js";
+import type { Connection, NativeResult, StreamRequest, TextRow } from "../sql/driver/connection.js";
+import type { ConnectRequest } from "../sql/driver/driver.js";
 import type { Address } from "./address.js";
 import { mySqlDialect } from "./dialect.js";
 import { isTooBigSelect } from "./errors.js";

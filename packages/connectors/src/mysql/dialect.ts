@@ -17,8 +17,8 @@ import {
   type Term,
 } from "@braid/planner";
 import { fixedWidthTimestamp } from "../columns/calendar.js";
-import type { SourceTable } from "../connector.js";
-import { parseFloating, signed } from "../sql/numbers.js";
+import type { SourceTable } from "../common/connector.js";
+import { parseFloating, signed } from "../sql/translations/numbers.js";
 import { asUtf8, bareConstant, overBytes, textLiteral } from "./exact-text.js";
 import { AGGREGATES, FUNCTIONS } from "./functions.js";
 import { type Server, SORTED_CHARACTERS } from "./server.js";

@@ -20,9 +20,16 @@ import {
   type Translation,
   type Translations,
 } from "@braid/planner";
-import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/dates.js";
-import { averages, EXACT_ROUNDING, exactToDouble, type NumberStyle, roundDouble, withinRange } from "../sql/numbers.js";
-import { skippingNulls } from "../sql/text.js";
+import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/translations/dates.js";
+import {
+  averages,
+  EXACT_ROUNDING,
+  exactToDouble,
+  type NumberStyle,
+  roundDouble,
+  withinRange,
+} from "../sql/translations/numbers.js";
+import { skippingNulls } from "../sql/translations/text.js";
 
 const numbers: NumberStyle = {
   double: (sql) => `(${sql} + 0e0)`,

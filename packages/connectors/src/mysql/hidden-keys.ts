@@ -1,6 +1,6 @@
-import type { SourceTable } from "../connector.js";
-import type { Connection } from "../sql/driver.js";
-import type { Structure } from "../sql/structure.js";
+import type { SourceTable } from "../common/connector.js";
+import type { Connection } from "../sql/driver/connection.js";
+import type { Structure } from "../sql/driver/structure.js";
 import { isRefusal } from "./errors.js";
 import { isAbout } from "./reach.js";
 

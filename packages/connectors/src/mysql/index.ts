@@ -1,6 +1,6 @@
 import { messageOf } from "@braid/parser";
-import type { Connector, SystemSettings } from "../connector.js";
-import type { ConnectRequest } from "../sql/driver.js";
+import type { Connector, SystemSettings } from "../common/connector.js";
+import type { ConnectRequest } from "../sql/driver/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
 import { type Address, addressOf } from "./address.js";
 import { DATABASES_SQL, describe, describeQuery, signaturesSql, tablesSql } from "./catalog.js";

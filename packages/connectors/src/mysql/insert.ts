@@ -1,6 +1,6 @@
 import { at, isExactNumber, type SqlType } from "@braid/parser";
 import { bufferOf } from "../columns/batch.js";
-import type { LoadedColumn, Rows } from "../connector.js";
+import type { LoadedColumn, Rows } from "../common/connector.js";
 import { quote } from "./dialect.js";
 import { type Session, sentAhead } from "./long-values.js";
 

@@ -1,6 +1,6 @@
 import { quoteString } from "@braid/parser";
-import type { SystemSettings } from "../connector.js";
-import type { Jdbc } from "../sql/driver.js";
+import type { SystemSettings } from "../common/connector.js";
+import type { Jdbc } from "../sql/driver/driver.js";
 import type { MySqlConnection } from "./connection.js";
 import { offersTls, PROGRAM_NAME } from "./logon.js";
 import { sessionSetup } from "./server.js";

@@ -1,5 +1,5 @@
-import type { KeyTable, KeyTables } from "../sql/driver.js";
-import { filledByInserts, longestText } from "../sql/standard-sql.js";
+import type { KeyTable, KeyTables } from "../sql/driver/driver.js";
+import { filledByInserts, longestText } from "../sql/driver/statements.js";
 import type { MySqlConnection } from "./connection.js";
 import { declare } from "./types.js";
 

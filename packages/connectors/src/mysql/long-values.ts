@@ -1,6 +1,6 @@
 import { at, BraidError } from "@braid/parser";
-import type { LoadedColumn } from "../connector.js";
-import type { Connection } from "../sql/driver.js";
+import type { LoadedColumn } from "../common/connector.js";
+import type { Connection } from "../sql/driver/connection.js";
 
 /** A value may be as long as `max_allowed_packet`, but so may its whole statement. Such values are sent ahead, in variables. */
 

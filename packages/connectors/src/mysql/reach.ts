@@ -1,7 +1,7 @@
 import { quoteString } from "@braid/parser";
-import type { TableName } from "../connector.js";
-import type { Connection } from "../sql/driver.js";
-import { qualifiedName } from "../sql/standard-sql.js";
+import type { TableName } from "../common/connector.js";
+import type { Connection } from "../sql/driver/connection.js";
+import { qualifiedName } from "../sql/driver/statements.js";
 
 /** What a write to a table or view comes to. */
 export interface Reach {

@@ -1,9 +1,9 @@
 import { viewOf } from "../columns/batch.js";
 import type { VectorBuilder } from "../columns/builder.js";
 import { type TextDecoder, textAt, textDecoder } from "../columns/text-decoders.js";
-import type { StreamRequest } from "../sql/driver.js";
-import { PacketReader } from "../sql/packet-reader.js";
-import { type ColumnDecoder, RowCollector } from "../sql/row-collector.js";
+import type { StreamRequest } from "../sql/driver/connection.js";
+import { PacketReader } from "../sql/wire/packet-reader.js";
+import { type ColumnDecoder, RowCollector } from "../sql/wire/row-collector.js";
 
 const HEADER = 4;
 /** A packet of this size goes on in the next. */

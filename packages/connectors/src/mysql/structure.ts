@@ -1,8 +1,8 @@
 import { quoteString } from "@braid/parser";
-import type { TableName } from "../connector.js";
-import type { Connection } from "../sql/driver.js";
-import { gatherKeys } from "../sql/foreign-keys.js";
-import type { ForeignKey, Structure } from "../sql/structure.js";
+import type { TableName } from "../common/connector.js";
+import type { Connection } from "../sql/driver/connection.js";
+import type { ForeignKey, Structure } from "../sql/driver/structure.js";
+import { gatherKeys } from "../sql/writing/foreign-keys.js";
 import { isAbout, type Reach, reachOf } from "./reach.js";
 
 const SEES_EVERY_TABLE = `SELECT 1 FROM information_schema.user_privileges

@@ -11,8 +11,8 @@ import {
   spells,
   spellsDouble,
 } from "../columns/text-checks.js";
-import type { TargetColumn } from "../connector.js";
-import { outsideFourDigitYears } from "../sql/dates.js";
+import type { TargetColumn } from "../common/connector.js";
+import { outsideFourDigitYears } from "../sql/translations/dates.js";
 import { type CatalogColumn, catalogOf } from "./types.js";
 
 /** What each of MySQL's types accepts. One that is not listed here takes only NULL. */

@@ -14,9 +14,9 @@ import {
   variadic,
   withPlain,
 } from "@braid/planner";
-import { SPACES, unsettledCharacter } from "../sql/letter-case.js";
-import { likeText, patterns } from "../sql/like.js";
-import { STRICT_REPLACE, substrings } from "../sql/text.js";
+import { SPACES, unsettledCharacter } from "../sql/translations/letter-case.js";
+import { likeText, patterns } from "../sql/translations/like.js";
+import { STRICT_REPLACE, substrings } from "../sql/translations/text.js";
 
 const UNSETTLED = quoteString(unsettledCharacter((hex) => `\\x{${hex}}`));
 

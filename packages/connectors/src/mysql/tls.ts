@@ -1,5 +1,5 @@
 import type { SslOptions } from "mysql2";
-import { choiceOf, invalidUrl } from "../url-parameters.js";
+import { choiceOf, invalidUrl } from "../common/url-parameters.js";
 import type { Parameters } from "./parameters.js";
 
 /** From the weakest to the strictest. */

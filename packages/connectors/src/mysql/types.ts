@@ -1,7 +1,7 @@
 import { decimalType, MAX_DECIMAL_PRECISION, type SqlType, scalarType, TYPES, type TypeId } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { NewColumn } from "../connector.js";
-import { withinRange } from "../sql/numbers.js";
+import type { NewColumn } from "../common/connector.js";
+import { withinRange } from "../sql/translations/numbers.js";
 import { exactText } from "./exact-text.js";
 import type { Server } from "./server.js";
 

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { quoteString } from "@braid/parser";
-import type { Connection } from "../sql/driver.js";
-import { DRAFT_PREFIX, uniqueName } from "../sql/standard-sql.js";
-import type { Drafts, Turn, Undo, Writing } from "../sql/writing.js";
+import type { Connection } from "../sql/driver/connection.js";
+import { DRAFT_PREFIX, uniqueName } from "../sql/driver/statements.js";
+import type { Drafts, Turn, Undo, Writing } from "../sql/driver/writing.js";
 import type { MySqlConnection } from "./connection.js";
 import { isRefusal } from "./errors.js";
 import { hasHiddenKey } from "./hidden-keys.js";

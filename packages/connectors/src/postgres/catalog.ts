@@ -1,8 +1,9 @@
 import { at } from "@braid/parser";
 import type { FieldDef } from "pg";
-import type { CatalogRequest, TableName } from "../connector.js";
-import { numberOrUndefined, rowsOfTable } from "../sql/catalog-rows.js";
-import type { CatalogTable, Connection, DescribedQuery } from "../sql/driver.js";
+import type { CatalogRequest, TableName } from "../common/connector.js";
+import { numberOrUndefined, rowsOfTable } from "../sql/driver/catalog-rows.js";
+import type { Connection } from "../sql/driver/connection.js";
+import type { CatalogTable, DescribedQuery } from "../sql/driver/driver.js";
 import { BINARY_TYPES, storedColumn } from "./types.js";
 
 export const PAGE_BYTES = 8192;

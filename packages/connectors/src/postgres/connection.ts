@@ -1,7 +1,8 @@
 import type { Dialect } from "@braid/planner";
 import type pg from "pg";
-import type { LoadedColumn, Rows } from "../connector.js";
-import type { ConnectRequest, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
+import type { LoadedColumn, Rows } from "../common/connector.js";
+import type { NativeResult, StreamRequest, TextRow } from "../sql/driver/connection.js";
+import type { ConnectRequest } from "../sql/driver/driver.js";
 import type { CatalogConnection, Template } from "./catalog.js";
 import { copyIn } from "./copy-in.js";
 import { copyOut } from "./copy-out.js";

@@ -1,9 +1,9 @@
 import type { Duplex } from "node:stream";
 import { at } from "@braid/parser";
 import type { Client, Submittable } from "pg";
-import type { StreamRequest } from "../sql/driver.js";
-import { PacketReader } from "../sql/packet-reader.js";
-import { RowCollector } from "../sql/row-collector.js";
+import type { StreamRequest } from "../sql/driver/connection.js";
+import { PacketReader } from "../sql/wire/packet-reader.js";
+import { RowCollector } from "../sql/wire/row-collector.js";
 import { columnDecoder } from "./decoders.js";
 import type { Frame } from "./session.js";
 import { Spool } from "./spool.js";

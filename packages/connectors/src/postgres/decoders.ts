@@ -3,7 +3,7 @@ import type { VectorBuilder } from "../columns/builder.js";
 import { INFINITE_DAYS, INFINITE_MICROS } from "../columns/calendar.js";
 import { Misfit } from "../columns/misfit.js";
 import { POWERS_OF_TEN, safeRange } from "../columns/text-decoders.js";
-import type { ColumnDecoder } from "../sql/row-collector.js";
+import type { ColumnDecoder } from "../sql/wire/row-collector.js";
 
 /** Postgres counts from 2000-01-01. */
 export const EPOCH_DAYS = 10_957;

@@ -16,7 +16,7 @@ import {
   variadic,
 } from "@braid/planner";
 import { parseMoment } from "../columns/calendar.js";
-import { parseFloating, signed } from "../sql/numbers.js";
+import { parseFloating, signed } from "../sql/translations/numbers.js";
 import { textLiteral } from "./catalog.js";
 import { aggregates, castTo, FUNCTIONS } from "./functions.js";
 import { textFunctions } from "./text-functions.js";

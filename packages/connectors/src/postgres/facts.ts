@@ -1,5 +1,5 @@
 import { at } from "@braid/parser";
-import type { TextRow } from "../sql/driver.js";
+import type { TextRow } from "../sql/driver/connection.js";
 import type { Server } from "./dialect.js";
 import { isRefusal } from "./errors.js";
 import { ownSettingsAsCalls } from "./settings.js";

@@ -23,8 +23,15 @@ import {
   type Translations,
   variadic,
 } from "@braid/planner";
-import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/dates.js";
-import { averages, EXACT_ROUNDING, exactToDouble, type NumberStyle, roundDouble, withinRange } from "../sql/numbers.js";
+import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/translations/dates.js";
+import {
+  averages,
+  EXACT_ROUNDING,
+  exactToDouble,
+  type NumberStyle,
+  roundDouble,
+  withinRange,
+} from "../sql/translations/numbers.js";
 import { TYPE_NAMES } from "./types.js";
 
 export function castTo(sql: string, type: SqlType): string {

@@ -1,7 +1,7 @@
-import type { Connector, SourceTable, SystemSettings } from "../connector.js";
-import { type Slice, slicesBetween } from "../sql/driver.js";
+import type { Connector, SourceTable, SystemSettings } from "../common/connector.js";
+import { type Slice, slicesBetween } from "../sql/driver/driver.js";
+import { filledByInserts } from "../sql/driver/statements.js";
 import { SqlSystem } from "../sql/sql-system.js";
-import { filledByInserts } from "../sql/standard-sql.js";
 import {
   DATABASES_SQL,
   describe,

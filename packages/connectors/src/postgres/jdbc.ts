@@ -1,6 +1,7 @@
 import { at, BraidError } from "@braid/parser";
-import type { Connection, Jdbc } from "../sql/driver.js";
-import { DRAFT_PREFIX, uniqueName } from "../sql/standard-sql.js";
+import type { Connection } from "../sql/driver/connection.js";
+import type { Jdbc } from "../sql/driver/driver.js";
+import { DRAFT_PREFIX, uniqueName } from "../sql/driver/statements.js";
 import { textLiteral } from "./catalog.js";
 import type { PostgresConnection } from "./connection.js";
 import { ownSettings, transactionSettings, urlSettings } from "./settings.js";

@@ -1,7 +1,7 @@
 import { BraidError, messageOf } from "@braid/parser";
 import pg from "pg";
-import type { LoadedColumn } from "../connector.js";
-import type { TextRow } from "../sql/driver.js";
+import type { LoadedColumn } from "../common/connector.js";
+import type { TextRow } from "../sql/driver/connection.js";
 import { needsProof } from "./target.js";
 import { catalogOf } from "./types.js";
 

@@ -1,6 +1,6 @@
 import { at } from "@braid/parser";
 import pg from "pg";
-import type { TextRow } from "../sql/driver.js";
+import type { TextRow } from "../sql/driver/connection.js";
 import { cleanUp, FOUND_SETTINGS, ownSettings } from "./settings.js";
 import type { Result, Wire } from "./wire.js";
 

@@ -1,4 +1,4 @@
-import type { TextRow } from "../sql/driver.js";
+import type { TextRow } from "../sql/driver/connection.js";
 import { textLiteral } from "./catalog.js";
 import type { Keywords } from "./logon/keywords.js";
 

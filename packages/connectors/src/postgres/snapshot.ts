@@ -1,6 +1,6 @@
 import { at } from "@braid/parser";
-import type { Connection } from "../sql/driver.js";
-import { SplitRefused } from "../sql/refusals.js";
+import type { Connection } from "../sql/driver/connection.js";
+import { SplitRefused } from "../sql/sessions/refusals.js";
 import { textLiteral } from "./catalog.js";
 import type { PostgresConnection } from "./connection.js";
 import { cannotShareSnapshot } from "./errors.js";

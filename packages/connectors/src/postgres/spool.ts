@@ -2,7 +2,7 @@ import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from "node:f
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Readable } from "node:stream";
-import { uniqueName } from "../sql/standard-sql.js";
+import { uniqueName } from "../sql/driver/statements.js";
 
 const CHUNK_BYTES = 1 << 16;
 

@@ -1,8 +1,8 @@
-import type { TableName } from "../connector.js";
-import type { Connection } from "../sql/driver.js";
-import { gatherKeys } from "../sql/foreign-keys.js";
-import { qualifiedName } from "../sql/standard-sql.js";
-import type { Counter, ForeignKey, Structure } from "../sql/structure.js";
+import type { TableName } from "../common/connector.js";
+import type { Connection } from "../sql/driver/connection.js";
+import { qualifiedName } from "../sql/driver/statements.js";
+import type { Counter, ForeignKey, Structure } from "../sql/driver/structure.js";
+import { gatherKeys } from "../sql/writing/foreign-keys.js";
 import { textLiteral } from "./catalog.js";
 
 /** Bits of `pg_trigger.tgtype`: for each row, and either before or instead. */

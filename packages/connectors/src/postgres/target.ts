@@ -8,7 +8,7 @@ import {
   repeatsJsonKey,
   spells,
 } from "../columns/text-checks.js";
-import type { TargetColumn } from "../connector.js";
+import type { TargetColumn } from "../common/connector.js";
 import { BINARY_TYPES, type CatalogColumn, catalogOf, numericSize, scalarMapping } from "./types.js";
 
 /** What each of Postgres's types accepts. One that is not listed here is proved on the server. */

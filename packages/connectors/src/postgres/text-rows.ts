@@ -1,5 +1,5 @@
 import { at, quoteString, type SqlType } from "@braid/parser";
-import type { LoadedColumn, Rows } from "../connector.js";
+import type { LoadedColumn, Rows } from "../common/connector.js";
 import { catalogOf } from "./types.js";
 
 /** Rows in COPY's text format, spelled by DuckDB. Its escapes are those of `E''` too, so a cell is easily a constant. */

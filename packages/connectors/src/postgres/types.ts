@@ -1,7 +1,7 @@
 import { decimalType, isNested, MAX_DECIMAL_PRECISION, type SqlType, TYPES, type TypeId } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { NewColumn } from "../connector.js";
-import { powerOfTen, withinRange } from "../sql/numbers.js";
+import type { NewColumn } from "../common/connector.js";
+import { powerOfTen, withinRange } from "../sql/translations/numbers.js";
 
 /** Unbounded NUMERIC has no scale to go by. This one leaves 28 digits before the point, and room to multiply. */
 const UNBOUNDED_SCALE = 10;

@@ -1,7 +1,7 @@
 import pg from "pg";
-import type { Connection } from "../sql/driver.js";
-import { updateFrom } from "../sql/standard-sql.js";
-import type { Turn, Writing } from "../sql/writing.js";
+import type { Connection } from "../sql/driver/connection.js";
+import { updateFrom } from "../sql/driver/statements.js";
+import type { Turn, Writing } from "../sql/driver/writing.js";
 import { textLiteral } from "./catalog.js";
 import { inlineRows } from "./copy-in.js";
 import { inspect } from "./structure.js";

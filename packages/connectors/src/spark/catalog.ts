@@ -1,8 +1,9 @@
 import { at, BraidError, type Field } from "@braid/parser";
 import { plainColumn, type StoredColumn } from "@braid/planner";
-import type { CatalogRequest, TableName } from "../connector.js";
-import type { CatalogTable, Connection, DescribedQuery, TextRow } from "../sql/driver.js";
-import { qualifiedName } from "../sql/standard-sql.js";
+import type { CatalogRequest, TableName } from "../common/connector.js";
+import type { Connection, TextRow } from "../sql/driver/connection.js";
+import type { CatalogTable, DescribedQuery } from "../sql/driver/driver.js";
+import { qualifiedName } from "../sql/driver/statements.js";
 import type { SparkConnection } from "./connection.js";
 import { unlessMissing } from "./errors.js";
 import { type Facts, folderOwner, namedOwner, skipsLines } from "./formats.js";

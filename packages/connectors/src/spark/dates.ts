@@ -1,6 +1,6 @@
 import { formatDecimal, TYPES } from "@braid/parser";
 import { castRule, DATE, MOMENTS, merge, TEXT, type Term, TIMESTAMP, type Translations } from "@braid/planner";
-import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/dates.js";
+import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/translations/dates.js";
 import { castTo } from "./types.js";
 
 const PARTS: Partial<Record<DatePart, (moment: string) => string>> = {

@@ -19,7 +19,7 @@ import {
   type TypeIds,
 } from "@braid/planner";
 import { fixedWidthTimestamp } from "../columns/calendar.js";
-import { parseFloating, signed } from "../sql/numbers.js";
+import { parseFloating, signed } from "../sql/translations/numbers.js";
 import { DATE_FUNCTIONS } from "./dates.js";
 import { AGGREGATES, NUMBER_FUNCTIONS, wholeDigits } from "./numbers.js";
 import { TEXT_FUNCTIONS } from "./text.js";

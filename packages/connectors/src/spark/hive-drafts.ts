@@ -1,6 +1,6 @@
 import { at, BraidError } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { TableName, WriteRequest } from "../connector.js";
+import type { TableName, WriteRequest } from "../common/connector.js";
 import { type HiveTable, inspect, tableProperties } from "./catalog.js";
 import type { SparkConnection } from "./connection.js";
 import { beside, newDraftName } from "./hive-names.js";

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { TableName } from "../connector.js";
-import { uniqueName } from "../sql/standard-sql.js";
+import type { TableName } from "../common/connector.js";
+import { uniqueName } from "../sql/driver/statements.js";
 import type { SparkConnection } from "./connection.js";
 import { SparkError, unlessMissing } from "./errors.js";
 import { beside, prefixOf, tablesLike } from "./hive-names.js";

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import type { TableName } from "../connector.js";
-import { DRAFT_PREFIX, qualifiedName, uniqueName } from "../sql/standard-sql.js";
+import type { TableName } from "../common/connector.js";
+import { DRAFT_PREFIX, qualifiedName, uniqueName } from "../sql/driver/statements.js";
 import { tablesSql } from "./catalog.js";
 import type { SparkConnection } from "./connection.js";
 import { hiveDialect } from "./dialect.js";

@@ -1,5 +1,5 @@
 import { BraidError, messageOf } from "@braid/parser";
-import type { TableName, WriteRequest } from "../connector.js";
+import type { TableName, WriteRequest } from "../common/connector.js";
 import type { SqlSystem } from "../sql/sql-system.js";
 import type { SparkConnection } from "./connection.js";
 import { HiveTurn } from "./hive-turn.js";

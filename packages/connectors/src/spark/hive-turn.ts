@@ -1,6 +1,6 @@
 import { messageOf } from "@braid/parser";
-import type { TableName } from "../connector.js";
-import { DRAFT_PREFIX, uniqueName } from "../sql/standard-sql.js";
+import type { TableName } from "../common/connector.js";
+import { DRAFT_PREFIX, uniqueName } from "../sql/driver/statements.js";
 import { type HiveTable, inspect } from "./catalog.js";
 import type { SparkConnection } from "./connection.js";
 import { SparkError, unlessMissing } from "./errors.js";

@@ -1,12 +1,12 @@
 import { at, sameName } from "@braid/parser";
 import { type Batch, byteLengthOf } from "../columns/batch.js";
-import type { LoadedColumn, SourceTable, WriteRequest } from "../connector.js";
-import { refusal } from "../sql/destination.js";
-import { isUnchanged } from "../sql/fingerprint.js";
-import { Merge } from "../sql/merge.js";
+import type { LoadedColumn, SourceTable, WriteRequest } from "../common/connector.js";
+import { countRows } from "../sql/driver/statements.js";
 import type { SqlSystem } from "../sql/sql-system.js";
-import { countRows } from "../sql/standard-sql.js";
-import { checkAtomic, isRecreated } from "../sql/target-checks.js";
+import { refusal } from "../sql/writing/destination.js";
+import { isUnchanged } from "../sql/writing/fingerprint.js";
+import { Merge } from "../sql/writing/merge.js";
+import { checkAtomic, isRecreated } from "../sql/writing/target-checks.js";
 import type { HiveTable } from "./catalog.js";
 import { MOST_UPLOADED_BYTES, type SparkConnection } from "./connection.js";
 import { folderOwner, whyNotWritten } from "./formats.js";

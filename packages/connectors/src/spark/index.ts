@@ -1,8 +1,15 @@
 import { findByName } from "@braid/parser";
-import type { CatalogRequest, SourceTable, SystemSettings, TableName, WantedName, WriteRequest } from "../connector.js";
-import type { Driver } from "../sql/driver.js";
+import type {
+  CatalogRequest,
+  SourceTable,
+  SystemSettings,
+  TableName,
+  WantedName,
+  WriteRequest,
+} from "../common/connector.js";
+import type { Driver } from "../sql/driver/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
-import { findDatabase } from "../sql/write-table.js";
+import { findDatabase } from "../sql/writing/write-table.js";
 import { parseSparkUrl } from "./address.js";
 import { describe, describeQuery, inLowerCase, type TableProperties, tableProperties, tablesSql } from "./catalog.js";
 import { SparkClient } from "./client.js";

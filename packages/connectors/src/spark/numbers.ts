@@ -20,7 +20,7 @@ import {
   type Translations,
   variadic,
 } from "@braid/planner";
-import { averages, EXACT_ROUNDING, exactToDouble, type NumberStyle, roundDouble } from "../sql/numbers.js";
+import { averages, EXACT_ROUNDING, exactToDouble, type NumberStyle, roundDouble } from "../sql/translations/numbers.js";
 import { castTo } from "./types.js";
 
 /** Spark's own unsigned numbers would not overflow where DuckDB's do. */

@@ -9,9 +9,9 @@ import {
   type Translations,
   variadic,
 } from "@braid/planner";
-import { caseTable, type LetterCase, SPACES, unsettledCharacter } from "../sql/letter-case.js";
-import { likeText, patterns } from "../sql/like.js";
-import { substrings } from "../sql/text.js";
+import { caseTable, type LetterCase, SPACES, unsettledCharacter } from "../sql/translations/letter-case.js";
+import { likeText, patterns } from "../sql/translations/like.js";
+import { substrings } from "../sql/translations/text.js";
 import { textLiteral } from "./types.js";
 
 const UNSETTLED = textLiteral(unsettledCharacter((hex) => `\\x{${hex}}`));

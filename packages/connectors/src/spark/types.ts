@@ -1,5 +1,5 @@
 import { decimalType, type Field, MAX_DECIMAL_PRECISION, type SqlType, TYPES, type TypeId } from "@braid/parser";
-import type { TargetColumn } from "../connector.js";
+import type { TargetColumn } from "../common/connector.js";
 
 const NAMES: Partial<Record<TypeId, string>> = {
   ...{ BOOLEAN: "BOOLEAN", TINYINT: "TINYINT", SMALLINT: "SMALLINT", INTEGER: "INT", BIGINT: "BIGINT" },

@@ -1,6 +1,5 @@
 import { at, BraidError, findByName } from "@braid/parser";
 import { type Dialect, type Remote, withoutRules } from "@braid/planner";
-import { SourceGaveUp } from "../columns/misfit.js";
 import type {
   Capability,
   CatalogRequest,
@@ -11,14 +10,14 @@ import type {
   TableName,
   WantedName,
   WriteRequest,
-} from "../connector.js";
-import type { Connection, Driver, KeyTable, NativeResult, StreamRequest } from "./driver.js";
-import { hasReceipt } from "./receipts.js";
-import { Refused, SetupRefused } from "./refusals.js";
-import { Sessions } from "./sessions.js";
-import { qualifiedName } from "./standard-sql.js";
-import { writeTable } from "./write-table.js";
-import type { Writing } from "./writing.js";
+} from "../common/connector.js";
+import type { Connection, NativeResult, StreamRequest } from "./driver/connection.js";
+import type { Driver, KeyTable } from "./driver/driver.js";
+import { qualifiedName } from "./driver/statements.js";
+import { Refused, SetupRefused } from "./sessions/refusals.js";
+import { Sessions } from "./sessions/sessions.js";
+import { hasReceipt } from "./writing/receipts.js";
+import { writeTable } from "./writing/write-table.js";
 
 export interface ReadRequest {
   /** One a connection. They run at once. */
@@ -49,11 +48,6 @@ export class SqlSystem extends Sessions implements Connector {
   constructor(settings: SystemSettings, driver: Driver) {
     super(settings, driver);
     this.capabilities = [...driver.capabilities, "nativeDdl"];
-  }
-
-  get writing(): Writing {
-    if (this.driver.writing) return this.driver.writing;
-    throw new BraidError("UNSUPPORTED", `${this.system} has no transactions.`, { system: this.system });
   }
 
   listDatabases(signal: AbortSignal): Promise<string[]> {
@@ -184,17 +178,6 @@ export class SqlSystem extends Sessions implements Connector {
     return this.use({ signal, forWriting: true, repeatable: true }, (connection) =>
       hasReceipt(this, connection, name, token, signal),
     );
-  }
-
-  /** Runs a step of a write, and reports its failure as the write's. */
-  guarded<T>({ label }: WriteRequest, step: () => Promise<T>): Promise<T> {
-    return step().catch((error: unknown) => {
-      throw this.failure(error, "WRITE_FAILED", `Cannot write to ${label}`, label);
-    });
-  }
-
-  gaveUp(error: unknown): SourceGaveUp {
-    return this.failureAs(SourceGaveUp, error);
   }
 
   private remoteWith(dialect: Dialect): Remote {

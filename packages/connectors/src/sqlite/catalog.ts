@@ -1,7 +1,8 @@
 import { findByName, quoteIdentifier, quoteString, sameName } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { CatalogRequest, TableName } from "../connector.js";
-import type { CatalogTable, Connection, DescribedQuery, TextRow } from "../sql/driver.js";
+import type { CatalogRequest, TableName } from "../common/connector.js";
+import type { Connection, TextRow } from "../sql/driver/connection.js";
+import type { CatalogTable, DescribedQuery } from "../sql/driver/driver.js";
 import { isUntyped, storedColumn } from "./types.js";
 
 const SNIFFED_ROWS = 1000;

@@ -1,10 +1,11 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
 import { quoteIdentifier } from "@braid/parser";
-import type { LoadedColumn, Rows, SourceTable } from "../connector.js";
-import type { Connection, ConnectRequest, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
-import { WorkerClient } from "../sql/worker-client.js";
-import type { Reply } from "../sql/worker-replies.js";
+import type { LoadedColumn, Rows, SourceTable } from "../common/connector.js";
+import type { Connection, NativeResult, StreamRequest, TextRow } from "../sql/driver/connection.js";
+import type { ConnectRequest } from "../sql/driver/driver.js";
+import { WorkerClient } from "../sql/workers/client.js";
+import type { Reply } from "../sql/workers/replies.js";
 import { sqliteDialect } from "./dialect.js";
 import type { Request, TableScan } from "./messages.js";
 import { RESOLVES_CONFLICTS } from "./structure.js";

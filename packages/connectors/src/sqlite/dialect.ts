@@ -21,7 +21,7 @@ import {
   type Term,
 } from "@braid/planner";
 import { fixedWidthTimestamp, formatDate, parseMoment } from "../columns/calendar.js";
-import { parseFloating, signed } from "../sql/numbers.js";
+import { parseFloating, signed } from "../sql/translations/numbers.js";
 import { FUNCTIONS } from "./functions.js";
 import { atScale, GREATEST_INTEGER, NUMBER_AGGREGATES, NUMBER_FUNCTIONS } from "./numbers.js";
 

@@ -13,10 +13,10 @@ import {
   type Translations,
   variadic,
 } from "@braid/planner";
-import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/dates.js";
-import { type LetterCase, SPACES } from "../sql/letter-case.js";
-import { ANY_TEXT, ONE_CHARACTER, type Pattern, patterns } from "../sql/like.js";
-import { STRICT_REPLACE, skippingNulls, substrings } from "../sql/text.js";
+import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/translations/dates.js";
+import { type LetterCase, SPACES } from "../sql/translations/letter-case.js";
+import { ANY_TEXT, ONE_CHARACTER, type Pattern, patterns } from "../sql/translations/like.js";
+import { STRICT_REPLACE, skippingNulls, substrings } from "../sql/translations/text.js";
 
 /** A date is `YYYY-MM-DD` and a timestamp `YYYY-MM-DD HH:MM:SS.ffffff`, so that both sort as text. */
 const MIDNIGHT = "0000-01-01 00:00:00.000000";

@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
 import type { Database } from "better-sqlite3";
 import { fixedWidthTimestamp } from "../columns/calendar.js";
-import { convertCase, type LetterCase } from "../sql/letter-case.js";
+import { convertCase, type LetterCase } from "../sql/translations/letter-case.js";
 
 export class GaveUp extends Error {
   readonly code = "BRAID_GAVE_UP";

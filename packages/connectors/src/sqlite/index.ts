@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
-import type { CatalogRequest, Connector, SourceTable, SystemSettings, WantedName } from "../connector.js";
-import { type Driver, type Slice, slicesBetween } from "../sql/driver.js";
+import type { CatalogRequest, Connector, SourceTable, SystemSettings, WantedName } from "../common/connector.js";
+import { type Driver, type Slice, slicesBetween } from "../sql/driver/driver.js";
+import { filledByInserts } from "../sql/driver/statements.js";
 import { SqlSystem } from "../sql/sql-system.js";
-import { filledByInserts } from "../sql/standard-sql.js";
-import { WorkerError } from "../sql/worker-client.js";
+import { WorkerError } from "../sql/workers/client.js";
 import { DATABASES_SQL, describe, describeQuery, type SqliteTable, TABLES_SQL } from "./catalog.js";
 import { SqliteConnection } from "./connection.js";
 import { sqliteDialect } from "./dialect.js";

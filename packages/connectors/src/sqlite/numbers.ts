@@ -17,7 +17,7 @@ import {
   type Translation,
   type Translations,
 } from "@braid/planner";
-import { powerOfTen, roundDouble } from "../sql/numbers.js";
+import { powerOfTen, roundDouble } from "../sql/translations/numbers.js";
 
 /** Exact numbers are 64-bit integers with the decimal point removed. Past that range SQLite gives up. */
 export const GREATEST_INTEGER = 2n ** 63n - 1n;

@@ -1,8 +1,8 @@
 import { quoteString, sameName } from "@braid/parser";
-import type { TableName } from "../connector.js";
-import type { Connection } from "../sql/driver.js";
-import { gatherKeys } from "../sql/foreign-keys.js";
-import type { ForeignKey, Structure } from "../sql/structure.js";
+import type { TableName } from "../common/connector.js";
+import type { Connection } from "../sql/driver/connection.js";
+import type { ForeignKey, Structure } from "../sql/driver/structure.js";
+import { gatherKeys } from "../sql/writing/foreign-keys.js";
 
 const ACTS = "NOT IN ('NO ACTION', 'RESTRICT')";
 /** A key names its parent in any case, and may leave the columns to be those of the parent's primary key. */

@@ -2,7 +2,7 @@ import { at, quoteIdentifier } from "@braid/parser";
 import type { Database } from "better-sqlite3";
 import { carrierOf } from "../columns/batch.js";
 import { BatchBuilder, type VectorBuilder } from "../columns/builder.js";
-import { inColumn, type Reply } from "../sql/worker-replies.js";
+import { inColumn, type Reply } from "../sql/workers/replies.js";
 import { type Cell, cellWriter } from "./cells.js";
 import type { Request, TableScan } from "./messages.js";
 import { corrupt, type Leaf, Pages, readRowId, readVarint, varint } from "./pages.js";

@@ -1,8 +1,8 @@
 import { holdsEveryValue, isFloat, isInteger, isNested, type SqlType, scaleOf, TYPES } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
 import { spells } from "../columns/text-checks.js";
-import type { TargetColumn } from "../connector.js";
-import { outsideFourDigitYears } from "../sql/dates.js";
+import type { TargetColumn } from "../common/connector.js";
+import { outsideFourDigitYears } from "../sql/translations/dates.js";
 import { type CatalogColumn, catalogOf, DECIMAL_DIGITS } from "./types.js";
 
 /** What a column of SQLite's accepts: values of the type that it is read as, which its affinity leaves alone. */

@@ -10,8 +10,8 @@ import {
   typeSql,
 } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { NewColumn } from "../connector.js";
-import { powerOfTen } from "../sql/numbers.js";
+import type { NewColumn } from "../common/connector.js";
+import { powerOfTen } from "../sql/translations/numbers.js";
 
 /** SQLite keeps a decimal as a double, which holds this many digits. */
 export const DECIMAL_DIGITS = 15;

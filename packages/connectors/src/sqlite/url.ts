@@ -1,6 +1,6 @@
 import { BraidError } from "@braid/parser";
-import type { SystemSettings } from "../connector.js";
-import { choiceOf, pathAndParameters } from "../url-parameters.js";
+import type { SystemSettings } from "../common/connector.js";
+import { choiceOf, pathAndParameters } from "../common/url-parameters.js";
 
 export interface SqliteFile {
   readonly path: string;

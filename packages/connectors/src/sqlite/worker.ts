@@ -2,7 +2,7 @@ import { openSync } from "node:fs";
 import { at } from "@braid/parser";
 import Database from "better-sqlite3";
 import { cellReader } from "../columns/values.js";
-import { batchReplies, cellText, failureReply, type Reply } from "../sql/worker-replies.js";
+import { batchReplies, cellText, failureReply, type Reply } from "../sql/workers/replies.js";
 import { type Cell, cellWriter, strictText } from "./cells.js";
 import { registerHelpers } from "./helpers.js";
 import type { Request } from "./messages.js";

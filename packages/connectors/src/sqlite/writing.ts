@@ -1,5 +1,5 @@
-import { updateFrom } from "../sql/standard-sql.js";
-import type { Writing } from "../sql/writing.js";
+import { updateFrom } from "../sql/driver/statements.js";
+import type { Writing } from "../sql/driver/writing.js";
 import { insertInto, orAbort } from "./connection.js";
 import { inspect } from "./structure.js";
 import { targetColumn } from "./target.js";

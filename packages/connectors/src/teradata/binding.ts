@@ -1,7 +1,7 @@
 import { isInteger, quoteString, type SqlType, TYPES, type TypeId } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { TargetColumn } from "../connector.js";
-import { outsideFourDigitYears } from "../sql/dates.js";
+import type { TargetColumn } from "../common/connector.js";
+import { outsideFourDigitYears } from "../sql/translations/dates.js";
 import { IntervalType } from "./intervals.js";
 import { type CatalogColumn, catalogOf, mappingOf, typeName } from "./types.js";
 

@@ -1,7 +1,7 @@
 import { viewOf } from "../columns/batch.js";
 import type { VectorBuilder } from "../columns/builder.js";
 import { stringDecoder } from "../columns/text-decoders.js";
-import { cellText } from "../sql/worker-replies.js";
+import { cellText } from "../sql/workers/replies.js";
 import { IntervalType } from "./intervals.js";
 
 /** With `teradata_values` off, whatever a number would round comes as a string. */

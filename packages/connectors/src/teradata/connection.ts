@@ -1,11 +1,12 @@
 import { quoteIdentifier } from "@braid/parser";
 import type { Dialect } from "@braid/planner";
 import type { Batch } from "../columns/batch.js";
-import type { LoadedColumn, Rows, Transfer, WriteRequest } from "../connector.js";
-import type { Connection, ConnectRequest, NativeResult, StreamRequest, TextRow } from "../sql/driver.js";
-import { retrying } from "../sql/retry.js";
-import { WorkerError } from "../sql/worker-client.js";
-import type { Reply } from "../sql/worker-replies.js";
+import type { LoadedColumn, Rows, Transfer, WriteRequest } from "../common/connector.js";
+import type { Connection, NativeResult, StreamRequest, TextRow } from "../sql/driver/connection.js";
+import type { ConnectRequest } from "../sql/driver/driver.js";
+import { retrying } from "../sql/driver/retry.js";
+import { WorkerError } from "../sql/workers/client.js";
+import type { Reply } from "../sql/workers/replies.js";
 import { type Binding, bindingOf } from "./binding.js";
 import { teradataDialect } from "./dialect.js";
 import { DriverProcess } from "./driver-process.js";

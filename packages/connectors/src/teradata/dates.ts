@@ -1,5 +1,5 @@
 import { castRule, DATE, merge, type Term, TIMESTAMP, type Translations } from "@braid/planner";
-import { type Calendar, type DatePart, dateFunctions } from "../sql/dates.js";
+import { type Calendar, type DatePart, dateFunctions } from "../sql/translations/dates.js";
 
 /** An interval's leading field may have no more than four digits. */
 const LARGEST_INTERVAL = 9999;

@@ -16,7 +16,7 @@ import {
   type Translations,
 } from "@braid/planner";
 import { fixedWidthTimestamp } from "../columns/calendar.js";
-import { parseFloating, signed } from "../sql/numbers.js";
+import { parseFloating, signed } from "../sql/translations/numbers.js";
 import { comparing } from "./comparisons.js";
 import { DATE_FUNCTIONS } from "./dates.js";
 import { castTo, counting, NUMBER_AGGREGATES, NUMBER_FUNCTIONS } from "./numbers.js";

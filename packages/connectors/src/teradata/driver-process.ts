@@ -1,7 +1,7 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { WorkerClient } from "../sql/worker-client.js";
-import type { Reply } from "../sql/worker-replies.js";
+import { WorkerClient } from "../sql/workers/client.js";
+import type { Reply } from "../sql/workers/replies.js";
 import type { Request } from "./messages.js";
 
 /** Time to cancel, roll back and log off. A driver that is blocked in a native call does none of them. */

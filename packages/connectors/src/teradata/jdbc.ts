@@ -1,4 +1,4 @@
-import type { Jdbc } from "../sql/driver.js";
+import type { Jdbc } from "../sql/driver/driver.js";
 import { teradataDialect } from "./dialect.js";
 import { logonParameters, queryBandSql, type TeradataUrl } from "./logon.js";
 

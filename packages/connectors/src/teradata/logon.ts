@@ -1,6 +1,6 @@
 import { BraidError } from "@braid/parser";
-import type { Logon, SystemSettings } from "../connector.js";
-import { parseServerUrl } from "../urls.js";
+import type { Logon, SystemSettings } from "../common/connector.js";
+import { parseServerUrl } from "../common/urls.js";
 import { driverParameters } from "./parameters.js";
 
 const SECRET_KEYS = /password|logdata|token|private_key/;

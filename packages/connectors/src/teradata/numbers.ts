@@ -16,7 +16,7 @@ import {
   type Translation,
   type Translations,
 } from "@braid/planner";
-import { averages, exactToDouble, type NumberStyle, roundDouble } from "../sql/numbers.js";
+import { averages, exactToDouble, type NumberStyle, roundDouble } from "../sql/translations/numbers.js";
 import { typeSqlFor } from "./types.js";
 
 export function castTo(sql: string | Term, type: SqlType): string {

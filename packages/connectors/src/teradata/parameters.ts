@@ -1,5 +1,5 @@
 import { BraidError, didYouMean } from "@braid/parser";
-import type { SystemSettings } from "../connector.js";
+import type { SystemSettings } from "../common/connector.js";
 
 interface Kind {
   readonly expected: string;

@@ -13,8 +13,8 @@ import {
   variadic,
   withPlain,
 } from "@braid/planner";
-import { likeText, ONE_CHARACTER, patterns } from "../sql/like.js";
-import { substrings } from "../sql/text.js";
+import { likeText, ONE_CHARACTER, patterns } from "../sql/translations/like.js";
+import { substrings } from "../sql/translations/text.js";
 import { catalogOf, LONGEST_UNICODE_TEXT, unicodeText } from "./types.js";
 
 const LONGEST_LITERAL = 31_000;

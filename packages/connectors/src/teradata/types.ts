@@ -1,7 +1,7 @@
 import { decimalType, MAX_DECIMAL_PRECISION, type SqlType, TYPES, type TypeId } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { NewColumn } from "../connector.js";
-import { powerOfTen } from "../sql/numbers.js";
+import type { NewColumn } from "../common/connector.js";
+import { powerOfTen } from "../sql/translations/numbers.js";
 import { IntervalType } from "./intervals.js";
 
 export const LONGEST_UNICODE_TEXT = 32_000;

@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { at } from "@braid/parser";
-import { batchReplies, cellText, failureReply, type Reply } from "../sql/worker-replies.js";
+import { batchReplies, cellText, failureReply, type Reply } from "../sql/workers/replies.js";
 import { cellWriter } from "./cells.js";
 import { type Cursor, loadDriver, quietly, type Row, type Session, withCursor } from "./driver-api.js";
 import { condense } from "./errors.js";

@@ -1,10 +1,10 @@
 import { at, quoteIdentifier, sameName } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { SourceTable, TableName } from "../connector.js";
-import type { Connection } from "../sql/driver.js";
-import { assignments, DRAFT_PREFIX, uniqueName } from "../sql/standard-sql.js";
-import type { ForeignKey, Structure } from "../sql/structure.js";
-import type { Drafts, Writing } from "../sql/writing.js";
+import type { SourceTable, TableName } from "../common/connector.js";
+import type { Connection } from "../sql/driver/connection.js";
+import { assignments, DRAFT_PREFIX, uniqueName } from "../sql/driver/statements.js";
+import type { ForeignKey, Structure } from "../sql/driver/structure.js";
+import type { Drafts, Writing } from "../sql/driver/writing.js";
 import { takingBoundText, targetColumn } from "./binding.js";
 import { lookUp, readColumns } from "./catalog.js";
 import type { TeradataConnection } from "./connection.js";

@@ -1,6 +1,7 @@
 import { at, BraidError, decimalType, MAX_DECIMAL_PRECISION, typeSql } from "@braid/parser";
-import type { DescribeRequest, Host } from "../../connector.js";
-import { type Spelling, spellingsFor } from "./spellings.js";
+import type { DescribeRequest, Host } from "../../common/connector.js";
+import type { Spelling } from "../csv-dialect.js";
+import { spellingsFor } from "./spellings.js";
 import { type Probe, runTrials, type Trial } from "./trials.js";
 
 /** Finds each column's type from all of its values. The first rows only narrow down what to try. */

@@ -1,5 +1,5 @@
 import { parse } from "csv-parse/sync";
-import type { CsvOptions } from "../../connector.js";
+import type { CsvOptions } from "../../common/connector.js";
 
 /** Finds a file's delimiter and header from its first rows. */
 

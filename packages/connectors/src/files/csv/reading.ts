@@ -1,5 +1,5 @@
 import { at, BraidError, quoteIdentifier, quoteString, TYPES } from "@braid/parser";
-import type { DescribeRequest } from "../../connector.js";
+import type { DescribeRequest } from "../../common/connector.js";
 import { pathListSql } from "../layout.js";
 import { asItIs, NO_PATH_COLUMNS, type PathColumns, type Reading, selectSql } from "../reading.js";
 import { doubtHeaders } from "./headers.js";

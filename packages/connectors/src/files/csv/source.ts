@@ -2,7 +2,7 @@ import { pipeline, Readable } from "node:stream";
 import { BraidError } from "@braid/parser";
 import { uniqueNames } from "@braid/planner";
 import { type CastingContext, parse } from "csv-parse";
-import type { CsvOptions } from "../../connector.js";
+import type { CsvOptions } from "../../common/connector.js";
 import { type Layout, LINE_ENDS, layoutOf } from "./layout.js";
 import { encodingOf, headOf, isUndecodable, saveCopy, textOf, UTF8 } from "./text.js";
 

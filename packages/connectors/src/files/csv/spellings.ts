@@ -1,24 +1,6 @@
 import { quoteString, type SqlType, TYPES } from "@braid/parser";
-import type { CsvOptions } from "../../connector.js";
-
-/** A way in which a column's values can be written. Its patterns mean the same to JavaScript and to DuckDB. */
-export interface Spelling {
-  readonly type: SqlType;
-  /** What a notice calls such values. */
-  readonly noun: string;
-  readonly pattern: string;
-  /** The value of trimmed text that matches the pattern, or NULL if it has none, as with 30 February. */
-  read(text: string): string;
-  /** Where that would lose digits, the same text with a plain decimal point, for a DECIMAL. */
-  plain?(text: string): string;
-  write?(value: string): string;
-  /** Set where some text reads differently under a rival spelling: the option that chooses, and its value for this one. */
-  readonly choice?: {
-    readonly option: "csv.decimal" | "csv.dateFormat";
-    readonly value: string;
-    readonly side: string;
-  };
-}
+import type { CsvOptions } from "../../common/connector.js";
+import type { Spelling } from "../csv-dialect.js";
 
 const WHOLE = "(?:0|[1-9][0-9]*)";
 const TIME = "[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\\.[0-9]{1,6})?)?";

@@ -8,7 +8,7 @@ import { pipeline as chain, type Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
 import { wideEncodingOf } from "@braid/parser";
-import { uniqueName } from "../../sql/standard-sql.js";
+import { uniqueName } from "../../sql/driver/statements.js";
 
 /** A file as text, and private copies of those that DuckDB cannot read as they are. */
 

@@ -1,6 +1,6 @@
 import { at, quoteString } from "@braid/parser";
-import type { Host } from "../../connector.js";
-import type { Spelling } from "./spellings.js";
+import type { Host } from "../../common/connector.js";
+import type { Spelling } from "../csv-dialect.js";
 
 /** Tries spellings on all the values of columns, in one pass whose plan does not grow with the number of columns. */
 

@@ -1,5 +1,5 @@
 import { quoteIdentifier, quoteString, type SqlType, sameType, typeSql } from "@braid/parser";
-import type { DescribeRequest } from "../../connector.js";
+import type { DescribeRequest } from "../../common/connector.js";
 import { saveCopy } from "../csv/text.js";
 import { pathListSql } from "../layout.js";
 import { type PathColumns, type Reading, selectSql } from "../reading.js";

@@ -1,5 +1,5 @@
 import { at, type Field, quoteIdentifier, sameName, sameType, typeSql } from "@braid/parser";
-import type { DescribeRequest } from "../../connector.js";
+import type { DescribeRequest } from "../../common/connector.js";
 import { pathListSql } from "../layout.js";
 import { NO_PATH_COLUMNS, type PathColumns, type Reading, selectSql } from "../reading.js";
 import { converted, failure, type Term, widened } from "./columns.js";

@@ -1,6 +1,6 @@
 import { at, MAX_DECIMAL_PRECISION } from "@braid/parser";
 import { framedMessage, leafFields, type StoredField, storedFields } from "../../arrow/ipc-metadata.js";
-import type { Host } from "../../connector.js";
+import type { Host } from "../../common/connector.js";
 import { pathListSql } from "../layout.js";
 
 /** What DuckDB overlooks about a value that has no parts. Most have none of these. */

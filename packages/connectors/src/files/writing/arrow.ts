@@ -2,7 +2,7 @@ import { createReadStream } from "node:fs";
 import { at, type Field } from "@braid/parser";
 import * as arrow from "apache-arrow";
 import { arrowSchema, toRecordBatch } from "../../arrow/to-arrow.js";
-import type { Host } from "../../connector.js";
+import type { Host } from "../../common/connector.js";
 import { arrowBatches } from "../arrow-files.js";
 import type { FileTable } from "../describe.js";
 import { asStored, batchOf, type Model, modelOf, saveBatches } from "./arrow-model.js";

@@ -1,7 +1,7 @@
 import { type Field, quoteString } from "@braid/parser";
-import type { CsvOptions } from "../../connector.js";
-import type { CsvDialect } from "../csv/dialect.js";
+import type { CsvOptions } from "../../common/connector.js";
 import { columnNames, openSource, type Source } from "../csv/source.js";
+import type { CsvDialect } from "../csv-dialect.js";
 import type { FileTable } from "../describe.js";
 import { castTo } from "./sql.js";
 import { isStored } from "./target-columns.js";

@@ -1,6 +1,6 @@
 import { at, type Field, quoteIdentifier, quoteString } from "@braid/parser";
 import { exposedFields } from "@braid/planner";
-import type { Rows, WriteRequest } from "../../connector.js";
+import type { Rows, WriteRequest } from "../../common/connector.js";
 import type { FileTable } from "../describe.js";
 import { partitionValuesOf } from "../hive-partitions.js";
 import type { Edits, FormatWriter } from "./format-writer.js";

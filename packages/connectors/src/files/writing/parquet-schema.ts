@@ -1,5 +1,5 @@
 import { at, quoteString } from "@braid/parser";
-import type { Host } from "../../connector.js";
+import type { Host } from "../../common/connector.js";
 import { pathListSql, pathSql } from "../layout.js";
 
 /** What Parquet files declare, in a form in which two writers' files can be compared. */

@@ -1,5 +1,5 @@
 import { at, type Field, quoteIdentifier, quoteString, sameType } from "@braid/parser";
-import type { Host } from "../../connector.js";
+import type { Host } from "../../common/connector.js";
 import type { FileTable } from "../describe.js";
 import { pathListSql } from "../layout.js";
 import { parquetType } from "../table-notes.js";

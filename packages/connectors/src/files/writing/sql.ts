@@ -1,5 +1,5 @@
 import { type Field, quoteString, typeSql } from "@braid/parser";
-import type { Host } from "../../connector.js";
+import type { Host } from "../../common/connector.js";
 import type { Edits, FormatWriter } from "./format-writer.js";
 
 /** SQL that the writers of several formats share. */

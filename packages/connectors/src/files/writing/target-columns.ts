@@ -1,5 +1,5 @@
 import { BraidError, type Field, isExactNumber, isNested, type SqlType } from "@braid/parser";
-import type { TargetColumn, WriteRequest } from "../../connector.js";
+import type { TargetColumn, WriteRequest } from "../../common/connector.js";
 import type { FileTable } from "../describe.js";
 
 /** A condition for values that a delimited file would read back as others: a year that has two digits there, or its text for NULL. */

@@ -2,7 +2,7 @@ import { createReadStream } from "node:fs";
 import { rename } from "node:fs/promises";
 import { type Field, TYPES } from "@braid/parser";
 import { rowsOf } from "../../columns/values.js";
-import type { Host } from "../../connector.js";
+import type { Host } from "../../common/connector.js";
 import { pathSql } from "../layout.js";
 import type { Contents, Edits, FormatWriter } from "./format-writer.js";
 import { copying } from "./sql.js";

@@ -1,7 +1,7 @@
 import { mkdir, rename } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Field } from "@braid/parser";
-import type { Rows } from "../../connector.js";
+import type { Rows } from "../../common/connector.js";
 import { dataFilesIn } from "../layout.js";
 import type { FormatWriter } from "./format-writer.js";
 

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Field } from "@braid/parser";
-import type { WriteRequest } from "../../connector.js";
+import type { WriteRequest } from "../../common/connector.js";
 import type { FileTable } from "../describe.js";
 import { namesIn } from "../layout.js";
 import type { FormatWriter } from "./format-writer.js";

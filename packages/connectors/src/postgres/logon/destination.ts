@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { BraidError } from "@braid/parser";
-import type { SystemSettings } from "../../connector.js";
-import { choiceOf } from "../../url-parameters.js";
+import type { SystemSettings } from "../../common/connector.js";
+import { choiceOf } from "../../common/url-parameters.js";
 import type { Keyword, Keywords } from "./keywords.js";
 import { keywordsOf } from "./url.js";
 

@@ -1,6 +1,6 @@
 import { messageOf } from "@braid/parser";
 import pg from "pg";
-import type { ConnectRequest } from "../../sql/driver.js";
+import type { ConnectRequest } from "../../sql/driver/driver.js";
 import type { Destination, Host } from "./destination.js";
 import { Unreachable, withDeadline } from "./link.js";
 import { type Admitted, admit } from "./log-on.js";

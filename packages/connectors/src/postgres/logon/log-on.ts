@@ -3,7 +3,7 @@ import { userInfo } from "node:os";
 import { TLSSocket } from "node:tls";
 import { messageOf } from "@braid/parser";
 import pg from "pg";
-import type { Logon } from "../../connector.js";
+import type { Logon } from "../../common/connector.js";
 import { type Destination, type Host, type Method, SOCKET_FOLDERS, socketPath } from "./destination.js";
 import { type Encryption, openLink, sendCancel, Unreachable, withDeadline } from "./link.js";
 import { jdbcTls } from "./tls.js";

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { BraidError, didYouMean } from "@braid/parser";
-import type { SystemSettings } from "../../connector.js";
+import type { SystemSettings } from "../../common/connector.js";
 import { isKeyword, KEYWORDS, type Keywords, UNUSED_KEYWORDS } from "./keywords.js";
 
 const isWindows = process.platform === "win32";
