@@ -1,7 +1,7 @@
 // What Braid adds to a query that one system runs, and to starting DuckDB.
 import { spawnSync } from "node:child_process";
+import { viewsFor } from "../test/cross-system/tpc/data.js";
 import { BRAID } from "../test/support/cli.js";
-import { viewsFor } from "../test/tpc/data.js";
 import { check, medianOfRuns, medianSeconds } from "./measure.js";
 
 const ENOUGH_SECONDS = 1;

@@ -3,9 +3,9 @@
 import { writeFileSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
+import { generate, load } from "../test/cross-system/tpc/data.js";
 import { startServers } from "../test/support/servers.js";
 import { createWorld } from "../test/support/world.js";
-import { generate, load } from "../test/tpc/data.js";
 import { chart } from "./chart.js";
 import { dataPath } from "./data-path.js";
 import { federation } from "./federation.js";

@@ -1,7 +1,7 @@
 // Random values go into every native type, by every path. The system's own client finds the value, or the write named the column.
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { seeded } from "../fuzz/random.js";
 import { nativeValues } from "../support/native-values.js";
+import { seeded } from "../support/random.js";
 import { POSTGRES_TYPES } from "../support/value-cases.js";
 import { databases, useWorld } from "../support/world.js";
 

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { DRIVER_FOLDER, doublePython, hasRealTeradata } from "../teradata/double.js";
+import { DRIVER_FOLDER, doublePython, hasRealTeradata } from "../doubles/teradata/double.js";
 import { reportMissing, startServers } from "./servers.js";
 
 export default async () => {

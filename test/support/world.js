@@ -7,7 +7,7 @@ import Sqlite from "better-sqlite3";
 import { connect } from "braidsql";
 import mysql from "mysql2/promise";
 import pg from "pg";
-import { doublePython, hasRealTeradata, openTeradata } from "../teradata/double.js";
+import { doublePython, hasRealTeradata, openTeradata } from "../doubles/teradata/double.js";
 import { difference, openReference, rowsOf } from "./reference.js";
 
 export const hasMySql = () => Boolean(process.env.BRAID_TEST_MYSQL_URL);

@@ -1,8 +1,8 @@
 // What is sent to Teradata for a query, against the double.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { hasRealTeradata } from "../../doubles/teradata/double.js";
+import { violations } from "../../doubles/teradata/restrictions.cjs";
 import { failure, teradata, useWorld, WITH_TERADATA } from "../../support/world.js";
-import { hasRealTeradata } from "../../teradata/double.js";
-import { violations } from "../../teradata/restrictions.cjs";
 
 test.each([
   "SELECT CASE WHEN a IN (SELECT b FROM u) THEN 1 END FROM t",

@@ -5,9 +5,9 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { condense } from "../../../packages/connectors/src/teradata/errors.ts";
+import { hasRealTeradata, PASSWORD } from "../../doubles/teradata/double.js";
 import { startCli, until } from "../../support/cli.js";
 import { failure, teradata, useWorld, WITH_TERADATA } from "../../support/world.js";
-import { hasRealTeradata, PASSWORD } from "../../teradata/double.js";
 
 test("a silent database port is not reported as the HTTPS port's refusal", () => {
   const tags = "[Version 20.0.55] [Session 0] [Teradata SQL Driver]";

@@ -1,8 +1,8 @@
 // Writes to tables that others made, against the double.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { hasRealTeradata } from "../../doubles/teradata/double.js";
 import { until } from "../../support/cli.js";
 import { failure, teradata, useWorld, WITH_TERADATA } from "../../support/world.js";
-import { hasRealTeradata } from "../../teradata/double.js";
 
 const UPSERT = { "gimel.jdbc.insertStrategy": "upsert" };
 
