@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { generate, load } from "../test/cross-system/tpc/data.js";
-import { startServers } from "../test/support/servers.js";
+import setUp from "../test/support/global-setup.js";
 import { createWorld } from "../test/support/world.js";
 import { chart } from "./chart.js";
 import { dataPath } from "./data-path.js";
@@ -59,7 +59,7 @@ async function runGroup(prepare, benchmarks) {
   }
 }
 
-const stop = await startServers();
+const stop = await setUp();
 try {
   console.log(
     `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}\n`,

@@ -1,6 +1,6 @@
 // Runs ruff or mypy, from an environment under .cache/.
 import { spawnSync } from "node:child_process";
-import { pythonWith } from "../test/support/python.js";
+import { pythonFor } from "../test/support/tools.js";
 
 const CHECKS = {
   lint: [
@@ -14,7 +14,7 @@ const CHECKS = {
   types: [["mypy", "--cache-dir=.cache/mypy", "--config-file=python/pyproject.toml", "python/braidsql"]],
 };
 
-const python = pythonWith("checks", ["ruff==0.14.0", "mypy==1.18.2"]);
+const python = pythonFor("checks");
 if (!python) throw new Error("Checking the Python code needs Python 3 with venv and pip.");
 const failed = CHECKS[process.argv[2]].filter(
   (args) => spawnSync(python, ["-m", ...args], { stdio: "inherit" }).status !== 0,

@@ -2,7 +2,7 @@
 import { mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { CACHE } from "../test/support/python.js";
+import { CACHE } from "../test/support/cache.js";
 import { startSpark } from "../test/support/spark.js";
 
 const { values } = parseArgs({

@@ -4,8 +4,8 @@ import { readdir, readFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import { pythonWith } from "../../test/support/python.js";
-import { jarOf, sparkPython } from "../../test/support/spark.js";
+import { jarOf, pythonWith } from "../../test/support/cache.js";
+import { pythonFor } from "../../test/support/tools.js";
 
 const PACKAGES = {
   DuckDB: [
@@ -41,7 +41,11 @@ async function peakMegabytes(pid) {
 /** Starts Braid or a peer over the world's systems. `urls` replaces some of their addresses. Throws if it cannot run. */
 export async function startContender(name, world, { views = {}, urls = {} } = {}) {
   const python =
-    name === "Braid" ? undefined : name === "Spark" ? sparkPython() : pythonWith(name.toLowerCase(), PACKAGES[name]);
+    name === "Braid"
+      ? undefined
+      : name === "Spark"
+        ? pythonFor("spark")
+        : pythonWith(name.toLowerCase(), PACKAGES[name]);
   if (name !== "Braid" && !python) throw new Error("its packages could not be installed");
   const keys = ["pg", "my", "lite", "files"];
   const byKey = (pick) => Object.fromEntries(keys.map((key) => [key, pick(key)]));

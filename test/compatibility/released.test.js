@@ -48,7 +48,7 @@ describe.each(readdirSync(RELEASES))("release %s", (release) => {
   });
 
   test.runIf(hasMySql())("so has one in MySQL", async () => {
-    const world = await createWorld();
+    const world = await createWorld({ servers: ["my"] });
     try {
       await world.my.run(readFileSync(join(folder, "mysql.sql"), "utf8"));
       await world.run(`INSERT INTO {my}.noted ${NOTED}`);

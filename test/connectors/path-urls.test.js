@@ -2,12 +2,16 @@ import { copyFileSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { rowsOf } from "../support/reference.js";
-import { failure, useWorld } from "../support/world.js";
+import { failure, NO_SERVERS, useWorld } from "../support/world.js";
 
-const world = useWorld({ beforeAll, afterAll }, async (made) => {
-  await made.lite.run("CREATE TABLE t (id int); INSERT INTO t VALUES (1), (5), (9)");
-  await made.run("CREATE TABLE {files}.f AS VALUES (5), (9)");
-});
+const world = useWorld(
+  { beforeAll, afterAll },
+  async (made) => {
+    await made.lite.run("CREATE TABLE t (id int); INSERT INTO t VALUES (1), (5), (9)");
+    await made.run("CREATE TABLE {files}.f AS VALUES (5), (9)");
+  },
+  NO_SERVERS,
+);
 const at = (system, url, work) => world.inSession(work, { [world[system].system]: { url } });
 
 test.each(["sqlite:$?mode=ro", "sqlite://$?immutable=1", "jdbc:sqlite:file:$?open_mode=1"])(

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { cli, startCli, until } from "../support/cli.js";
 import { startRelay } from "../support/relay.js";
-import { databases, failure, useWorld } from "../support/world.js";
+import { databases, failure, servers, useWorld } from "../support/world.js";
 
 const world = useWorld({ beforeAll, afterAll }, async (made) => {
   await made.pg.run(
@@ -123,25 +123,22 @@ test("an error deep in a local result is an error, not a short result", async ()
   await expect(result.toArrow()).rejects.toThrow("deep trouble");
 });
 
-test.each(databases().filter((system) => system !== "lite"))(
-  "a link to %s that is cut is an error, and the next statement reconnects",
-  async (system) => {
-    const relay = await startRelay(world[system].url);
-    await world.inSession(
-      async (run) => {
-        const one = async () => (await run(`SELECT x FROM {${system}}.endless LIMIT 1`)).rows();
-        const result = await run(`SELECT * FROM {${system}}.endless`);
-        relay.cut();
-        expect(await failure(result.toArrow())).toMatchObject({ code: "SOURCE_FAILED", system: world[system].system });
-        expect(await one()).toHaveLength(1);
-        relay.cut();
-        expect(await one()).toHaveLength(1);
-      },
-      { [world[system].system]: { url: relay.url } },
-    );
-    await relay.close();
-  },
-);
+test.each(servers())("a link to %s that is cut is an error, and the next statement reconnects", async (system) => {
+  const relay = await startRelay(world[system].url);
+  await world.inSession(
+    async (run) => {
+      const one = async () => (await run(`SELECT x FROM {${system}}.endless LIMIT 1`)).rows();
+      const result = await run(`SELECT * FROM {${system}}.endless`);
+      relay.cut();
+      expect(await failure(result.toArrow())).toMatchObject({ code: "SOURCE_FAILED", system: world[system].system });
+      expect(await one()).toHaveLength(1);
+      relay.cut();
+      expect(await one()).toHaveLength(1);
+    },
+    { [world[system].system]: { url: relay.url } },
+  );
+  await relay.close();
+});
 
 test("a join beyond memory_limit spills, and its folder is removed", async () => {
   const temp = join(world.folder, "temp-spill");

@@ -2,11 +2,13 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { seeded } from "../support/random.js";
 import { comparableNames } from "../support/reference.js";
-import { everySystem, PUSHDOWN_SETTINGS, teradata, useWorld, WITH_TERADATA } from "../support/world.js";
+import { everySystem, PUSHDOWN_SETTINGS, teradata, useWorld } from "../support/world.js";
 import { createFuzzTables } from "./fuzz/data.js";
 
 const SYSTEMS = [...everySystem(), ...teradata()];
-const world = useWorld({ beforeAll, afterAll }, (made) => createFuzzTables(made, SYSTEMS, seeded(7)), WITH_TERADATA);
+const world = useWorld({ beforeAll, afterAll }, (made) => createFuzzTables(made, SYSTEMS, seeded(7)), {
+  servers: SYSTEMS,
+});
 
 /** A query over `$.`, and the systems that cannot run all of it. */
 const QUERIES = {

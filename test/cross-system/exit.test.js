@@ -7,9 +7,9 @@ import { text } from "node:stream/consumers";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { BRAID, until } from "../support/cli.js";
 import { startSilentLink } from "../support/silent-link.js";
-import { databases, useWorld } from "../support/world.js";
+import { servers, useWorld } from "../support/world.js";
 
-const SERVERS = databases().filter((system) => system !== "lite");
+const SERVERS = servers();
 const world = useWorld({ beforeAll, afterAll }, async (made) => {
   for (const system of SERVERS) {
     await made.run(`CREATE TABLE {${system}}.big AS SELECT i, repeat('x', 200) AS pad FROM range(20000) t(i)`);

@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { until } from "../support/cli.js";
 import { seeded } from "../support/random.js";
 import { startRelay } from "../support/relay.js";
-import { databases, failure, useWorld } from "../support/world.js";
+import { databases, failure, servers, useWorld } from "../support/world.js";
 import { createFuzzTables } from "./fuzz/data.js";
 
 const LARGE = 120_000;
@@ -87,27 +87,22 @@ describe.each(databases())("%s", (system) => {
   });
 });
 
-test.each(databases().filter((system) => system !== "lite"))(
-  "numPartitions is a ceiling on connections to %s",
-  async (system) => {
-    const relay = await startRelay(world[system].url);
-    const sql = ["many", "more", "few"]
-      .map((table) => `SELECT median(id) FROM {${system}}.${table}`)
-      .join(" UNION ALL ");
-    await world.inSession(
-      async (run) => {
-        expect(
-          await (
-            await run(`INSERT INTO {${system}}.copied ${sql}`, { options: { numPartitions: 2, partitionColumn: "id" } })
-          ).rowsAffected,
-        ).toBe(3);
-      },
-      { [world[system].system]: { url: relay.url } },
-    );
-    expect(relay.mostOpen).toBe(2);
-    await relay.close();
-  },
-);
+test.each(servers())("numPartitions is a ceiling on connections to %s", async (system) => {
+  const relay = await startRelay(world[system].url);
+  const sql = ["many", "more", "few"].map((table) => `SELECT median(id) FROM {${system}}.${table}`).join(" UNION ALL ");
+  await world.inSession(
+    async (run) => {
+      expect(
+        await (
+          await run(`INSERT INTO {${system}}.copied ${sql}`, { options: { numPartitions: 2, partitionColumn: "id" } })
+        ).rowsAffected,
+      ).toBe(3);
+    },
+    { [world[system].system]: { url: relay.url } },
+  );
+  expect(relay.mostOpen).toBe(2);
+  await relay.close();
+});
 
 test("Postgres partitions share one snapshot", async () => {
   await world.pg.run("CREATE TABLE moving AS SELECT i AS id, i AS place FROM generate_series(0, 999) i");

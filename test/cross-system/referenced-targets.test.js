@@ -1,7 +1,7 @@
 // A write to a table that foreign keys point at leaves the rows that refer to it alone.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { scene, upsertBy } from "../support/targets.js";
-import { databases, hasMySql, useWorld } from "../support/world.js";
+import { databases, servers, useWorld } from "../support/world.js";
 
 const world = useWorld({ beforeAll, afterAll });
 const OLD = ["1 old", "2 old"];
@@ -121,7 +121,7 @@ describe.each(databases())("%s", (system) => {
   });
 });
 
-test.each(["pg", ...(hasMySql() ? ["my"] : [])])("%s: a child in another database is kept", async (system) => {
+test.each(servers())("%s: a child in another database is kept", async (system) => {
   const parent = system === "pg" ? "public.#p" : "@@db.#p";
   const { native, run, refusal, rows } = await scene(
     world,

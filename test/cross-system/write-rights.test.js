@@ -1,9 +1,11 @@
 // Writes by users with few rights, under timeouts, and through a pooler.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { hasPgBouncer, startPgBouncer } from "../support/pgbouncer.js";
+import { startPgBouncer } from "../support/pgbouncer.js";
+import { mayUse } from "../support/projects.js";
 import { scene, UPSERT, upsertBy } from "../support/targets.js";
-import { failure, hasMySql, useWorld } from "../support/world.js";
+import { failure, hasMySql, servers, useWorld } from "../support/world.js";
 
 const world = useWorld({ beforeAll, afterAll }, ({ pg, name }) =>
   pg.run(`REVOKE TEMP ON DATABASE ${name} FROM PUBLIC`),
@@ -37,7 +39,7 @@ const TABLE = "CREATE TABLE #t (id int PRIMARY KEY, v char(3), n numeric(5, 1));
 const FAMILY = `${TABLE} INSERT INTO #t VALUES (2, 'old', 0);
   CREATE TABLE #c (t int, FOREIGN KEY (t) REFERENCES #t (id) ON DELETE CASCADE); INSERT INTO #c VALUES (1);`;
 
-describe.each(["pg", ...(hasMySql() ? ["my"] : [])])("%s", (system) => {
+describe.each(servers())("%s", (system) => {
   test.each(["INSERT", "INSERT (id, v, n)"])("an append needs only %s", async (right) => {
     const { run, rows } = await restricted(system, `${TABLE} GRANT ${right} ON #t TO @user`);
     await run("INSERT INTO #t VALUES (2, 'new', 1.5)");
@@ -202,7 +204,7 @@ describe.runIf(hasMySql())("my", () => {
   });
 });
 
-test.runIf(hasPgBouncer())("through a pooler, a write leaves nothing on the server's session", async () => {
+test.runIf(mayUse("PgBouncer"))("through a pooler, a write leaves nothing on the server's session", async () => {
   const pooler = await startPgBouncer(world.pg.url);
   try {
     const { braidSql, rows, native } = await scene(world, "pg", FAMILY);

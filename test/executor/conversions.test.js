@@ -1,8 +1,8 @@
 // Conversions are the same for every target. Parquet has the most types to convert to.
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { failure, useWorld } from "../support/world.js";
+import { failure, NO_SERVERS, useWorld } from "../support/world.js";
 
-const world = useWorld({ beforeAll, afterAll });
+const world = useWorld({ beforeAll, afterAll }, undefined, NO_SERVERS);
 let tables = 0;
 
 async function tableOf(type) {

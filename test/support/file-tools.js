@@ -1,13 +1,10 @@
 // Files as other tools write and read them.
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
-import { pythonWith } from "./python.js";
-import { reportMissing } from "./servers.js";
+import { mayUse } from "./projects.js";
+import { pythonFor } from "./tools.js";
 
-const python = pythonWith("files", ["pyarrow", "pandas", "polars", "deltalake"]);
-if (!python) reportMissing("Python 3.11 with venv and pip", "The tests of other tools' files need it.");
-
-export const hasFileTools = Boolean(python);
+export const hasFileTools = mayUse("pyarrow");
 
 const PRELUDE = `import datetime as dt, decimal, json, os
 import pyarrow as pa, pyarrow.feather as feather, pyarrow.ipc as ipc, pyarrow.parquet as pq
@@ -15,5 +12,5 @@ import pyarrow as pa, pyarrow.feather as feather, pyarrow.ipc as ipc, pyarrow.pa
 
 /** Runs Python in `folder`, with pyarrow imported and pandas, polars and deltalake at hand. Returns what it prints. */
 export async function runFileTools(folder, code) {
-  return (await promisify(execFile)(python, ["-c", PRELUDE + code], { cwd: folder })).stdout.trim();
+  return (await promisify(execFile)(pythonFor("files"), ["-c", PRELUDE + code], { cwd: folder })).stdout.trim();
 }

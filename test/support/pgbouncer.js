@@ -1,14 +1,10 @@
 // A real PgBouncer in transaction mode, in front of a server that trusts its clients.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pg from "pg";
-import { findProgram, freePort, reportMissing, serve, workspace } from "./servers.js";
-
-export function hasPgBouncer() {
-  if (findProgram("pgbouncer")) return true;
-  reportMissing("PgBouncer", "Install pgbouncer.");
-  return false;
-}
+import { freePort, serve, workspace } from "./servers.js";
+import { findProgram } from "./tools.js";
 
 /** `url` reaches the same database through it, and `through(url)` any other on that server. */
 export async function startPgBouncer(serverUrl, { users = [], ...settings } = {}) {

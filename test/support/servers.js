@@ -1,14 +1,18 @@
 // Starts real database servers on free loopback ports, with their data in temporary folders.
-import { spawn, spawnSync } from "node:child_process";
+
+import { execFile, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, chownSync, cpSync, existsSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { chmodSync, chownSync, cpSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
-import { delimiter, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
 import mysql from "mysql2/promise";
 import pg from "pg";
+import { serverNameOf } from "./projects.js";
+import { findProgram } from "./tools.js";
 
 const NOBODY = 65534;
 const isRoot = process.getuid?.() === 0;
@@ -32,6 +36,8 @@ export function runOrThrow(command, args, options) {
   const { status, stderr, stdout, error } = spawnSync(command, args, { ...options, encoding: "utf8" });
   if (status !== 0) throw new Error(`${command} failed: ${error ?? stderr + stdout}`);
 }
+
+export const runProgram = promisify(execFile);
 
 export async function serve({ folder, spawnOptions }, command, args, stopSignal, probe) {
   const child = spawn(command, args, { ...spawnOptions, stdio: "ignore" });
@@ -72,7 +78,7 @@ export async function startPostgres(settings = { fsync: "off" }) {
   const bin = postgresBinaries(space);
   const data = join(space.folder, "data");
   const port = await freePort();
-  runOrThrow(
+  await runProgram(
     join(bin, "initdb"),
     ["-D", data, "-U", "postgres", "-E", "UTF8", "--locale=C", "--auth=trust", "--no-sync"],
     space.spawnOptions,
@@ -93,21 +99,18 @@ export async function startPostgres(settings = { fsync: "off" }) {
   return { url, ...server };
 }
 
-export function findProgram(...names) {
-  const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin", "/usr/local/sbin"];
-  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-}
-
-/** Undefined if MariaDB is not installed. */
 export async function startMariaDb(
   settings = { "innodb-flush-log-at-trx-commit": 0, "innodb-buffer-pool-size": "1G" },
 ) {
   const [daemon, installer] = [findProgram("mariadbd"), findProgram("mariadb-install-db")];
-  if (!daemon || !installer) return undefined;
   const space = workspace("mariadb");
   const port = await freePort();
   const common = ["--no-defaults", `--datadir=${join(space.folder, "data")}`];
-  runOrThrow(installer, [...common, "--auth-root-authentication-method=normal", "--skip-test-db"], space.spawnOptions);
+  await runProgram(
+    installer,
+    [...common, "--auth-root-authentication-method=normal", "--skip-test-db"],
+    space.spawnOptions,
+  );
   const flags = {
     port,
     "bind-address": "127.0.0.1",
@@ -123,23 +126,9 @@ export async function startMariaDb(
   };
 }
 
-/** Says loudly that a suite cannot run, or fails if every suite is required. */
-export function reportMissing(what, remedy) {
-  const message = `${what} is not installed, so its tests are SKIPPED. ${remedy}`;
-  if (process.env.BRAID_TEST_REQUIRE_ALL) throw new Error(message);
-  console.warn(`\n${"!".repeat(100)}\n${message}\n${"!".repeat(100)}\n`);
-}
-
-/** Starts the servers that the environment does not name already, and names them there. Returns what stops them. */
-export async function startServers({ postgres: postgresSettings, mariaDb: mariaDbSettings } = {}) {
-  const [postgres, mariaDb] = await Promise.all([
-    process.env.BRAID_TEST_POSTGRES_URL ? undefined : startPostgres(postgresSettings),
-    process.env.BRAID_TEST_MYSQL_URL ? undefined : startMariaDb(mariaDbSettings),
-  ]);
-  const stop = () => Promise.all([postgres?.stop(), mariaDb?.stop()]);
-  if (postgres) process.env.BRAID_TEST_POSTGRES_URL = postgres.url;
-  if (mariaDb) process.env.BRAID_TEST_MYSQL_URL = mariaDb.url;
-  if (!process.env.BRAID_TEST_MYSQL_URL)
-    reportMissing("MariaDB", "Install mariadb-server, or set BRAID_TEST_MYSQL_URL.");
-  return stop;
+/** The `url` of the run's server for a system, `pg` or `my`, and the `role` that Braid is to log on as, if another. */
+export async function sharedServer(system) {
+  const server = await (await fetch(`${process.env.BRAID_TEST_SERVERS}/${serverNameOf(system)}`)).json();
+  if (server.error) throw new Error(server.error);
+  return server;
 }

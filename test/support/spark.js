@@ -1,34 +1,18 @@
 // A real Spark Connect server on loopback, with two executor processes and a Hive metastore in Derby.
-import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect } from "braidsql";
-import { CACHE, pythonWith } from "./python.js";
+import { jarOf } from "./cache.js";
 import { freePort } from "./servers.js";
-
-const DRIVERS = ["org.postgresql:postgresql:42.7.7", "org.mariadb.jdbc:mariadb-java-client:3.5.6"];
-
-export const sparkPython = () => pythonWith("spark", ["pyspark[connect]==4.0.1", "pandas<3"]);
-
-/** The path of a jar from Maven Central, or undefined if it cannot be had. */
-export function jarOf(artifact) {
-  const folder = join(CACHE, "jdbc");
-  const jar = join(folder, `${artifact.split(":").slice(1).join("-")}.jar`);
-  if (!existsSync(jar))
-    spawnSync("mvn", ["-q", "dependency:copy", `-Dartifact=${artifact}`, `-DoutputDirectory=${folder}`]);
-  return existsSync(jar) ? jar : undefined;
-}
-
-export function hasSpark() {
-  return spawnSync("java", ["-version"]).status === 0 && Boolean(sparkPython()) && DRIVERS.every(jarOf);
-}
+import { isInstalled, JDBC_DRIVERS, pythonFor } from "./tools.js";
 
 function settingsFor(port, folder, token) {
-  const classPath = DRIVERS.map(jarOf).join(":");
+  const classPath = JDBC_DRIVERS.map(jarOf).join(":");
   // The JVMs get a time zone of their own, so that anything that depends on it gives itself away.
   const javaOptions = "-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Duser.timezone=America/Sao_Paulo";
   return {
@@ -77,8 +61,8 @@ function testSettings(folder) {
 
 /** Undefined if Spark cannot be installed. It keeps its metastore, tables and log in `folder`. */
 export async function startSpark({ port, folder, token, isForTests = false }) {
-  if (!hasSpark()) return undefined;
-  const home = execFileSync(sparkPython(), ["-c", "import pyspark; print(pyspark.__path__[0])"], {
+  if (!isInstalled("Spark")) return undefined;
+  const home = execFileSync(pythonFor("spark"), ["-c", "import pyspark; print(pyspark.__path__[0])"], {
     encoding: "utf8",
   }).trim();
   const settings = Object.entries({

@@ -1,4 +1,5 @@
 // One fresh database on each system, a Braid session over them, and a reference DuckDB.
+
 import { randomBytes } from "node:crypto";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -7,32 +8,38 @@ import Sqlite from "better-sqlite3";
 import { connect } from "braidsql";
 import mysql from "mysql2/promise";
 import pg from "pg";
-import { doublePython, hasRealTeradata, openTeradata } from "../doubles/teradata/double.js";
+import { openTeradata } from "../doubles/teradata/double.js";
+import { isUnderTest } from "./projects.js";
 import { difference, openReference, rowsOf } from "./reference.js";
+import { sharedServer } from "./servers.js";
 
-export const hasMySql = () => Boolean(process.env.BRAID_TEST_MYSQL_URL);
-/** A rerun on another server tests only the system that is on it. */
-export const underTest = (systems) => systems.filter((system) => system === (process.env.BRAID_TEST_ONLY ?? system));
-export const databases = () => underTest(["pg", ...(hasMySql() ? ["my"] : []), "lite"]);
-export const everySystem = () => [...databases(), ...underTest(["files"])];
-/** Teradata is only in the worlds that ask for it. */
-export const teradata = () => underTest(hasRealTeradata() || doublePython() ? ["td"] : []);
-export const WITH_TERADATA = { withTeradata: true };
+const underTest = (...systems) => systems.filter(isUnderTest);
+export const hasMySql = () => isUnderTest("my");
+export const servers = () => underTest("pg", "my");
+export const databases = () => underTest("pg", "my", "lite");
+export const everySystem = () => underTest("pg", "my", "lite", "files");
+export const teradata = () => underTest("td");
+
+/** Every world has SQLite and files. These say what else, where it is not to be Postgres and MySQL. */
+export const NO_SERVERS = { servers: [] };
+export const WITH_TERADATA = { servers: ["pg", "my", "td"] };
+export const ONLY_TERADATA = { servers: ["td"] };
 
 function withDatabase(url, name) {
   return Object.assign(new URL(url), { pathname: `/${name}` }).href;
 }
 
 async function openPostgres(name, clause) {
-  const admin = new pg.Client(process.env.BRAID_TEST_POSTGRES_URL);
+  const server = await sharedServer("pg");
+  const admin = new pg.Client(server.url);
   await admin.connect();
   await admin.query(`CREATE DATABASE ${name} TEMPLATE template0 ${clause}`);
-  const url = withDatabase(process.env.BRAID_TEST_POSTGRES_URL, name);
+  const url = withDatabase(server.url, name);
   const client = new pg.Client({ connectionString: url, types: { getTypeParser: () => String } });
   await client.connect();
   await client.query("SET TimeZone = 'UTC'");
   return {
-    url: Object.assign(new URL(url), { username: process.env.BRAID_TEST_POSTGRES_ROLE ?? client.user }).href,
+    url: Object.assign(new URL(url), { username: server.role ?? client.user }).href,
     system: "Postgres.test",
     prefix: "UDC.Postgres.test.public",
     run: async (text) => [await client.query({ text, rowMode: "array" })].flat().at(-1).rows,
@@ -45,8 +52,9 @@ async function openPostgres(name, clause) {
 }
 
 async function openMySql(name) {
+  const server = await sharedServer("my");
   const client = await mysql.createConnection({
-    uri: process.env.BRAID_TEST_MYSQL_URL,
+    uri: server.url,
     multipleStatements: true,
     rowsAsArray: true,
     typeCast: (field) => field.string("utf8"),
@@ -55,7 +63,7 @@ async function openMySql(name) {
     `CREATE DATABASE ${name}; USE ${name}; SET time_zone = '+00:00', sql_mode = 'NO_BACKSLASH_ESCAPES,STRICT_ALL_TABLES'`,
   );
   return {
-    url: withDatabase(process.env.BRAID_TEST_MYSQL_URL, name),
+    url: withDatabase(server.url, name),
     system: "MySQL.test",
     prefix: `UDC.MySQL.test.${name}`,
     run: async (sql) => (await client.query(sql))[0],
@@ -96,17 +104,21 @@ async function openHive(name, url) {
   return { url, system: "Hive.cluster", prefix: `UDC.Hive.cluster.${name}`, run, close: () => admin.close() };
 }
 
-/** With `spark`, a cluster's URL, the world has a database of its metastore too. */
-export async function createWorld({ postgres = LINGUISTIC, withTeradata = false, spark = undefined } = {}) {
+/**
+ * Of `servers`, MySQL and Teradata are left out unless they are under test. With `spark`, a cluster's URL, the world
+ * has a database of its metastore too.
+ */
+export async function createWorld({ postgres = LINGUISTIC, servers: wanted = ["pg", "my"], spark = undefined } = {}) {
   const name = `braid_${randomBytes(5).toString("hex")}`;
   const folder = mkdtempSync(join(tmpdir(), "test-world-"));
   const lake = join(folder, "lake");
   mkdirSync(join(lake, "db"), { recursive: true });
+  const has = (system) => wanted.includes(system) && (system === "pg" || isUnderTest(system));
   const systems = {
-    pg: await openPostgres(name, postgres),
-    ...(hasMySql() ? { my: await openMySql(name) } : {}),
+    ...(has("pg") ? { pg: await openPostgres(name, postgres) } : {}),
+    ...(has("my") ? { my: await openMySql(name) } : {}),
     lite: openSqlite(folder),
-    ...(withTeradata && teradata().length > 0 ? { td: await openTeradata(name) } : {}),
+    ...(has("td") ? { td: await openTeradata(name) } : {}),
     ...(spark ? { hive: await openHive(name, spark) } : {}),
     files: {
       url: `file:${lake}`,

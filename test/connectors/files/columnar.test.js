@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { hasFileTools, runFileTools } from "../../support/file-tools.js";
 import { saveFiles } from "../../support/saved-files.js";
-import { useWorld } from "../../support/world.js";
+import { NO_SERVERS, useWorld } from "../../support/world.js";
 
 const FILES = `
 import numpy as np, pandas as pd, polars as pl
@@ -60,7 +60,11 @@ feather.write_feather(rich, "packed.feather")
 pd.DataFrame({"p": pd.period_range("2024-01", periods=1, freq="M")}).to_feather("months.feather", compression="uncompressed")
 `;
 
-const world = useWorld({ beforeAll, afterAll }, ({ files }) => hasFileTools && runFileTools(files.path, FILES));
+const world = useWorld(
+  { beforeAll, afterAll },
+  ({ files }) => hasFileTools && runFileTools(files.path, FILES),
+  NO_SERVERS,
+);
 const texts = (table, order = "") => world.rows(`SELECT CAST(COLUMNS(*) AS VARCHAR) FROM {files}.${table} ${order}`);
 const noticesOf = async (table) => (await world.run(`SELECT count(*) FROM {files}.${table}`)).notices.join("\n");
 

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { hasFileTools, runFileTools } from "../../support/file-tools.js";
 import { contentsOf, saveFiles } from "../../support/saved-files.js";
-import { useWorld } from "../../support/world.js";
+import { NO_SERVERS, useWorld } from "../../support/world.js";
 
-const world = useWorld({ beforeAll, afterAll });
+const world = useWorld({ beforeAll, afterAll }, undefined, NO_SERVERS);
 const save = (contents) => saveFiles(world.files.path, contents);
 const ROW = "id\n1\n";
 const UPSERT = { "gimel.jdbc.insertStrategy": "upsert", "gimel.jdbc.update.whereColumns": "id" };

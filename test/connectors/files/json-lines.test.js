@@ -3,9 +3,9 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { saveFiles } from "../../support/saved-files.js";
-import { useWorld } from "../../support/world.js";
+import { NO_SERVERS, useWorld } from "../../support/world.js";
 
-const world = useWorld({ beforeAll, afterAll });
+const world = useWorld({ beforeAll, afterAll }, undefined, NO_SERVERS);
 let files = 0;
 
 function save(content, extension = ".jsonl") {

@@ -2,22 +2,25 @@
 import { join, relative } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { saveFiles } from "../../support/saved-files.js";
-import { failure, useWorld } from "../../support/world.js";
+import { failure, NO_SERVERS, useWorld } from "../../support/world.js";
 
-const world = useWorld({ beforeAll, afterAll }, ({ files }) =>
-  saveFiles(files.path, {
-    "late.csv": `id,x\n${"1,1\n".repeat(30_000)}2,1.5\n`,
-    "code.csv": "code,k\n1.10,a\n+1,b\n",
-    "days.csv": "d\n03/04/2024\n05/06/2024\n",
-    "skus.jsonl": '{"sku":"10-11-12"}\n',
-    "list.json": '[{"id":1}]',
-    "parts/k=null/a.csv": "n\n1\n",
-    "parts/k=b/_b.csv": "n\n2\n",
-    "parts/k=b/desktop.ini": "x",
-    "parts/_temporary/k=c/a.csv": "n\n3\n",
-    "delta/_delta_log/0.json": "{}",
-    "delta/k=1/a.csv": "n\n1\n",
-  }),
+const world = useWorld(
+  { beforeAll, afterAll },
+  ({ files }) =>
+    saveFiles(files.path, {
+      "late.csv": `id,x\n${"1,1\n".repeat(30_000)}2,1.5\n`,
+      "code.csv": "code,k\n1.10,a\n+1,b\n",
+      "days.csv": "d\n03/04/2024\n05/06/2024\n",
+      "skus.jsonl": '{"sku":"10-11-12"}\n',
+      "list.json": '[{"id":1}]',
+      "parts/k=null/a.csv": "n\n1\n",
+      "parts/k=b/_b.csv": "n\n2\n",
+      "parts/k=b/desktop.ini": "x",
+      "parts/_temporary/k=c/a.csv": "n\n3\n",
+      "delta/_delta_log/0.json": "{}",
+      "delta/k=1/a.csv": "n\n1\n",
+    }),
+  NO_SERVERS,
 );
 const located = (sql) => sql.replaceAll("@", `${world.files.path}/`);
 const rows = (sql, options) => world.rows(located(sql), { options });

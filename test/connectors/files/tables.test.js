@@ -3,9 +3,9 @@ import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { tableFromArrays, tableFromIPC, tableToIPC } from "apache-arrow";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { failure, useWorld } from "../../support/world.js";
+import { failure, NO_SERVERS, useWorld } from "../../support/world.js";
 
-const world = useWorld({ beforeAll, afterAll });
+const world = useWorld({ beforeAll, afterAll }, undefined, NO_SERVERS);
 const path = (name) => join(world.files.path, name);
 
 function save(name, content) {

@@ -7,7 +7,7 @@ import { connect } from "braidsql";
 import mysql from "mysql2/promise";
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { until } from "../../support/cli.js";
-import { canStartMySql8, startMySql8 } from "../../support/mysql8.js";
+import { startMySql8 } from "../../support/mysql8.js";
 import { rowsOf } from "../../support/reference.js";
 import { runOrThrow } from "../../support/servers.js";
 import { failure } from "../../support/world.js";
@@ -65,7 +65,7 @@ async function withGlobals(settings, work) {
   }
 }
 
-describe.runIf(canStartMySql8())("MySQL 8", () => {
+describe("MySQL 8", () => {
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), "test-certificates-"));
     chmodSync(folder, 0o755);

@@ -4,13 +4,13 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { until } from "../../support/cli.js";
 import { rowsOf } from "../../support/reference.js";
 import { startRelay } from "../../support/relay.js";
-import { failure, hasMySql, useWorld } from "../../support/world.js";
+import { failure, useWorld } from "../../support/world.js";
 
 const ROWS = 3000;
 const SPLIT = { numPartitions: 4, partitionColumn: "id" };
 const KEYS_IN_A_TABLE = { "keyFilter.minRows": 0, "keyFilter.maxListSize": 1 };
 
-describe.runIf(hasMySql())("MySQL", () => {
+describe("MySQL", () => {
   const users = [];
   let isMariaDb;
   const world = useWorld({ beforeAll, afterAll }, async (made) => {
@@ -56,7 +56,7 @@ describe.runIf(hasMySql())("MySQL", () => {
   ])("a user with %s, and no temporary tables", (_, user, table) => as(user, (run) => expectEveryRead(run, table)));
 
   test("a URL with no database has nowhere to put a table of keys", () =>
-    as({ grant: "ALL ON *", url: process.env.BRAID_TEST_MYSQL_URL }, (run) => expectEveryRead(run, "t")));
+    as({ grant: "ALL ON *", url: new URL("/", world.my.url).href }, (run) => expectEveryRead(run, "t")));
 
   test("a key that the user may not read is not used to split", () =>
     as({ grant: "SELECT (name) ON t" }, async (run) => {

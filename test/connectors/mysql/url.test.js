@@ -2,10 +2,10 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { open } from "../../../packages/connectors/src/mysql/index.ts";
 import { startSilentLink } from "../../support/silent-link.js";
-import { failure, hasMySql, useWorld } from "../../support/world.js";
+import { failure, useWorld } from "../../support/world.js";
 
-describe.runIf(hasMySql())("MySQL's URL", () => {
-  const world = useWorld({ beforeAll, afterAll }, (made) => made.my.run("CREATE TABLE t (i int)"));
+describe("MySQL's URL", () => {
+  const world = useWorld({ beforeAll, afterAll }, (made) => made.my.run("CREATE TABLE t (i int)"), { servers: ["my"] });
   const read = (query, url = world.my.url) =>
     world.inSession((run) => run("FROM {my}.t"), { [world.my.system]: { url: `${url}?${query}` } });
 

@@ -1,10 +1,10 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { failure, hasMySql, PUSHDOWN_SETTINGS, useWorld } from "../../support/world.js";
+import { failure, PUSHDOWN_SETTINGS, useWorld } from "../../support/world.js";
 
 const world = useWorld({ beforeAll, afterAll });
 const UPSERT = { options: { "gimel.jdbc.insertStrategy": "upsert" } };
 
-describe.runIf(hasMySql())("MySQL", () => {
+describe("MySQL", () => {
   test.each([
     [40, 60],
     [150, 30],

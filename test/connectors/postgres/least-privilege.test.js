@@ -1,8 +1,10 @@
 // What a role can read in psql it can read through Braid, and a source that says stop is not asked for more.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { rowsOf } from "../../support/reference.js";
+import { sharedServer } from "../../support/servers.js";
 import { failure, PUSHDOWN_SETTINGS, useWorld } from "../../support/world.js";
 
 const ROWS = 20_000;
@@ -12,7 +14,7 @@ const JOIN = "SELECT v FROM {pg}.t JOIN {lite}.few USING (id)";
 const roles = [];
 
 afterAll(async () => {
-  const admin = new pg.Client(process.env.BRAID_TEST_POSTGRES_URL);
+  const admin = new pg.Client((await sharedServer("pg")).url);
   await admin.connect();
   for (const role of roles) await admin.query(`DROP ROLE ${role}`);
   await admin.end();

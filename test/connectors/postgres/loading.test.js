@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { hasPgBouncer, startPgBouncer } from "../../support/pgbouncer.js";
+import { startPgBouncer } from "../../support/pgbouncer.js";
+import { mayUse } from "../../support/projects.js";
 import { POSTGRES_TYPES } from "../../support/value-cases.js";
 import { failure, useWorld } from "../../support/world.js";
 
@@ -8,7 +9,7 @@ let pooler;
 
 const world = useWorld({ beforeAll, afterAll }, async ({ pg, name }) => {
   await pg.run(`${POSTGRES_TYPES}; CREATE ROLE ${writer()} LOGIN; REVOKE TEMP ON DATABASE ${name} FROM PUBLIC`);
-  pooler = hasPgBouncer() ? await startPgBouncer(pg.url, { users: [writer()] }) : undefined;
+  pooler = mayUse("PgBouncer") ? await startPgBouncer(pg.url, { users: [writer()] }) : undefined;
 });
 afterAll(async () => {
   await pooler?.stop();

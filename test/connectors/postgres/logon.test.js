@@ -1,4 +1,5 @@
 // A URL, its files and the environment must mean to Braid what they mean to psql.
+
 import { execFile } from "node:child_process";
 import { createPrivateKey } from "node:crypto";
 import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
@@ -8,11 +9,11 @@ import { connect } from "braidsql";
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { makeCertificate, revoke } from "../../support/certificates.js";
 import { cli } from "../../support/cli.js";
-import { findProgram, freePort, reportMissing } from "../../support/servers.js";
+import { freePort, sharedServer } from "../../support/servers.js";
 import { startTlsPostgres } from "../../support/tls-postgres.js";
+import { findProgram } from "../../support/tools.js";
 
 const PSQL = findProgram("psql");
-if (!PSQL) reportMissing("psql", "Install postgresql-client.");
 const PASSWORD = "s3:cr\\et";
 const WHO = `SELECT concat_ws(' ', current_user, CASE WHEN ssl THEN 'tls' WHEN inet_client_addr() IS NULL THEN 'socket' ELSE 'plain' END) AS who
   FROM pg_stat_ssl WHERE pid = pg_backend_pid()`;
@@ -58,7 +59,7 @@ beforeAll(async () => {
       key.export({ format: "pem", type: "pkcs8", cipher: "aes-128-cbc", passphrase: "sesame" }),
     ),
     der: save("holder.pk8", key.export({ format: "der", type: "pkcs8" })),
-    plain: new URL(process.env.BRAID_TEST_POSTGRES_URL).host,
+    plain: new URL((await sharedServer("pg")).url).host,
   });
 });
 afterAll(() => server?.stop());
@@ -201,7 +202,7 @@ function expectOutcome({ who, error }, expected) {
 test.each(Object.entries(LIKE_PSQL))("like psql: %s", async (_, [url, expected, surroundings]) => {
   settle(surroundings);
   expectOutcome(await viaBraid(url), expected);
-  if (PSQL) expect(await viaPsql(url)).toBe(typeof expected === "string" ? expected : undefined);
+  expect(await viaPsql(url)).toBe(typeof expected === "string" ? expected : undefined);
 });
 
 const jdbc = (query) => `jdbc:postgresql://<tls>/postgres?${query}`;

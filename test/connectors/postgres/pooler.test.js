@@ -4,7 +4,7 @@ import pg from "pg";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { makeCertificate, serverKey } from "../../support/certificates.js";
 import { until } from "../../support/cli.js";
-import { hasPgBouncer, startPgBouncer } from "../../support/pgbouncer.js";
+import { startPgBouncer } from "../../support/pgbouncer.js";
 import { rowsOf } from "../../support/reference.js";
 import { workspace } from "../../support/servers.js";
 import { failure, useWorld } from "../../support/world.js";
@@ -15,7 +15,7 @@ const LEFT_BEHIND = `SELECT current_user, current_setting('app.tenant', true) <>
   (SELECT count(*) FROM pg_prepared_statements), (SELECT count(*) FROM pg_class WHERE relnamespace = pg_my_temp_schema()),
   (SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()), (SELECT count(*) FROM pg_listening_channels())`;
 
-describe.runIf(hasPgBouncer())("behind a pooler", () => {
+describe("behind a pooler", () => {
   const space = workspace("certificate");
   let pooler;
   let untouched;

@@ -1,10 +1,12 @@
 // A primary and a hot standby of it, behind one URL.
+
 import { cpSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { connect } from "braidsql";
 import pg from "pg";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { hasPgBouncer, startPgBouncer } from "../../support/pgbouncer.js";
+import { startPgBouncer } from "../../support/pgbouncer.js";
+import { mayUse } from "../../support/projects.js";
 import { rowsOf } from "../../support/reference.js";
 import { freePort, postgresBinaries, runOrThrow, serve, startPostgres, workspace } from "../../support/servers.js";
 
@@ -79,7 +81,7 @@ test.each([
   }),
 );
 
-test.runIf(hasPgBouncer())("native SQL is cleaned up after on a standby behind a pooler", async () => {
+test.runIf(mayUse("PgBouncer"))("native SQL is cleaned up after on a standby behind a pooler", async () => {
   servers.pooler = await startPgBouncer(servers.standby.url);
   await inSession(["pooler"], "target_session_attrs=standby", async (braid) =>
     expect(await rowsOf(await braid.execute("Postgres.x", "SELECT count(*) FROM t"))).toEqual([["20000"]]),

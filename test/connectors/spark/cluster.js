@@ -1,22 +1,17 @@
 // The cluster and the tables that the Spark suites share.
 import { afterAll, beforeAll } from "vitest";
 import { POSTGRES_SETUP } from "../../support/reported-faults.js";
-import { reportMissing } from "../../support/servers.js";
-import { hasSpark, temporarySpark } from "../../support/spark.js";
+import { temporarySpark } from "../../support/spark.js";
 import { startSparkLink } from "../../support/spark-link.js";
-import { createWorld, hasMySql } from "../../support/world.js";
-
-export const canRun = hasSpark() && hasMySql();
-if (!canRun) reportMissing("Java 17, Maven, Python 3 with venv, or MariaDB", "The Spark tests need them.");
+import { createWorld, WITH_TERADATA } from "../../support/world.js";
 
 export let spark;
 export let world;
 export let ON_SPARK;
 
 beforeAll(async () => {
-  if (!canRun) return;
   spark = await temporarySpark();
-  world = await createWorld({ spark: spark.url, withTeradata: true });
+  world = await createWorld({ spark: spark.url, ...WITH_TERADATA });
   ON_SPARK = { engine: "spark", "spark.remote": spark.url };
   await world.pg.run(`CREATE TABLE sale AS SELECT i AS id, i % 5 AS shop, (i / 4.0)::numeric(8,2) AS amount FROM generate_series(1, 20000) i; ANALYZE;
     CREATE VIEW slow AS SELECT 1 AS shop FROM pg_sleep(100)`);

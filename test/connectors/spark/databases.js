@@ -5,12 +5,13 @@ import { Transform } from "node:stream";
 import pg from "pg";
 import { describe, expect, test } from "vitest";
 import { until } from "../../support/cli.js";
-import { hasPgBouncer, startPgBouncer } from "../../support/pgbouncer.js";
+import { startPgBouncer } from "../../support/pgbouncer.js";
+import { mayUse } from "../../support/projects.js";
 import { startRelay } from "../../support/relay.js";
 import { failure } from "../../support/world.js";
-import { canRun, JOINED, native, ON_SPARK, onSpark, rowsOnSpark, TOTALS, world } from "./cluster.js";
+import { JOINED, native, ON_SPARK, onSpark, rowsOnSpark, TOTALS, world } from "./cluster.js";
 
-describe.runIf(canRun).each(["pg", "my"])("a write from Spark to %s", (system) => {
+describe.each(["pg", "my"])("a write from Spark to %s", (system) => {
   const target = `{${system}}.totals`;
   const stored = () => world.rows(`FROM ${target} ORDER BY name`);
   const tables = async () => (await world.rows(`SHOW TABLES FROM {${system}}`)).map(([name]) => name);
@@ -72,7 +73,7 @@ const jdbcUrl = (url) => url.replace(/^postgres:\/\/[^@]*@/, "jdbc:postgresql://
 const SPLIT = { partitionColumn: "id", numPartitions: 3, "gimel.jdbc.enableQueryPushdown": false };
 const firstValue = async (result) => Object.values((await (await result).rows())[0])[0];
 
-describe.runIf(canRun)("executors as guests of a database", () => {
+describe("executors as guests of a database", () => {
   test("leave no password in the event log, after a read, a write or a failure", async () => {
     const secret = await asRole("GRANT CREATE ON SCHEMA public TO $role", async (run, password) => {
       await run("CREATE TABLE {pg}.logged AS SELECT name, id FROM {pg}.sale JOIN {my}.shop USING (shop) WHERE id < 9");
@@ -177,7 +178,7 @@ describe.runIf(canRun)("executors as guests of a database", () => {
     expect(await world.pg.run("SELECT (SELECT sum(id) FROM parent), count(*) FROM child")).toEqual([["6", "1"]]);
   });
 
-  test.runIf(hasPgBouncer())("read and write through PgBouncer, and leave nothing in its sessions", async () => {
+  test.runIf(mayUse("PgBouncer"))("read and write through PgBouncer, and leave nothing in its sessions", async () => {
     const pooler = await startPgBouncer(world.pg.url, { default_pool_size: 4 });
     try {
       await through(pooler.url, async (run) => {

@@ -12,9 +12,9 @@ import { startRelay } from "../../support/relay.js";
 import { CASES } from "../../support/reported-faults.js";
 import { freePort } from "../../support/servers.js";
 import { failure } from "../../support/world.js";
-import { canRun, JOINED, ON_SPARK, onSpark, rowsOnSpark, spark, world } from "./cluster.js";
+import { JOINED, ON_SPARK, onSpark, rowsOnSpark, spark, world } from "./cluster.js";
 
-describe.runIf(canRun)("the engine", () => {
+describe("the engine", () => {
   test("TPC-H over Postgres, MariaDB and Hive gives DuckDB's answers", { timeout: 900_000 }, async () => {
     const results = [];
     for await (const result of conformance(generate("tpch", 0.01), { spark: spark.url, only: ["spark"] }))

@@ -8,12 +8,12 @@ import { startCli } from "../../support/cli.js";
 import { TIMEOUTS } from "../../support/spark.js";
 import { COMMIT, occupy, startSparkLink } from "../../support/spark-link.js";
 import { failure } from "../../support/world.js";
-import { canRun, factsOf, leftovers, native, overLink, spark, world } from "./cluster.js";
+import { factsOf, leftovers, native, overLink, spark, world } from "./cluster.js";
 
 const numbers = async (table) => (await native(`SELECT n FROM $.${table} ORDER BY n`)).flat().join();
 const create = (table) => native(`CREATE TABLE $.${table} USING parquet AS SELECT 1 AS n`);
 
-describe.runIf(canRun)("a commit to Hive", () => {
+describe("a commit to Hive", () => {
   test("that the cluster cancels, once Braid is killed, leaves the rows whole or says where they are", {
     timeout: 300_000,
   }, async () => {
@@ -86,7 +86,7 @@ describe.runIf(canRun)("a commit to Hive", () => {
   });
 });
 
-describe.runIf(canRun).concurrent("two writers of a Hive table", { timeout: 300_000 }, () => {
+describe.concurrent("two writers of a Hive table", { timeout: 300_000 }, () => {
   test("take turns", async () => {
     await native("CREATE TABLE $.shared USING parquet AS SELECT 1 AS n, 0 AS v");
     const options = { "gimel.jdbc.insertStrategy": "upsert", "gimel.jdbc.update.whereColumns": "n" };
@@ -132,12 +132,10 @@ describe.runIf(canRun).concurrent("two writers of a Hive table", { timeout: 300_
   });
 });
 
-test.runIf(canRun)(
-  "a write to Hive that is killed, cut or silenced leaves the old rows or the new",
-  { timeout: 600_000 },
-  async () => {
-    const trials = [];
-    for await (const trial of hiveFaults(3, 1, spark.url)) trials.push(trial);
-    expect([trials.length, trials.filter(({ isSound }) => !isSound)]).toEqual([3, []]);
-  },
-);
+test("a write to Hive that is killed, cut or silenced leaves the old rows or the new", {
+  timeout: 600_000,
+}, async () => {
+  const trials = [];
+  for await (const trial of hiveFaults(3, 1, spark.url)) trials.push(trial);
+  expect([trials.length, trials.filter(({ isSound }) => !isSound)]).toEqual([3, []]);
+});

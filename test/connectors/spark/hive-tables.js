@@ -2,11 +2,11 @@ import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { failure } from "../../support/world.js";
-import { canRun, factsOf, leftovers, native, world } from "./cluster.js";
+import { factsOf, leftovers, native, world } from "./cluster.js";
 
 const LEAVE = { options: { allowNonAtomic: true } };
 
-describe.runIf(canRun).concurrent("Hive tables that others made", () => {
+describe.concurrent("Hive tables that others made", () => {
   test("keep their folder, properties and defaults through an overwrite", async () => {
     const folder = join(world.folder, "own folder%41");
     await native(
@@ -122,6 +122,6 @@ describe.runIf(canRun).concurrent("Hive tables that others made", () => {
   });
 });
 
-test.runIf(canRun)("writes to Hive, refused or not, leave no table behind", async () => {
+test("writes to Hive, refused or not, leave no table behind", async () => {
   expect(await leftovers()).toEqual([]);
 });

@@ -3,16 +3,16 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
-import { sparkPython } from "../../support/spark.js";
-import { canRun, ON_SPARK, rowsOnSpark, spark, world } from "./cluster.js";
+import { pythonFor } from "../../support/tools.js";
+import { ON_SPARK, rowsOnSpark, spark, world } from "./cluster.js";
 
 async function pyspark(code) {
   const program = `import json, os\nfrom pyspark.sql import SparkSession\nspark = SparkSession.builder.remote(os.environ["URL"]).getOrCreate()\n${code}`;
   const env = { ...process.env, URL: spark.url.replace("127.0.0.1", "localhost") };
-  return (await promisify(execFile)(sparkPython(), ["-c", program], { env })).stdout.trim();
+  return (await promisify(execFile)(pythonFor("spark"), ["-c", program], { env })).stdout.trim();
 }
 
-describe.runIf(canRun)("Hive tables", () => {
+describe("Hive tables", () => {
   test("are written and read on DuckDB, with pushdown", async () => {
     await world.run(
       "CREATE TABLE {hive}.Sale PARTITIONED BY (shop) AS SELECT id, [id] AS ids, shop FROM {pg}.sale WHERE id < 7",

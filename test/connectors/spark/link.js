@@ -8,7 +8,7 @@ import { freePort } from "../../support/servers.js";
 import { TIMEOUTS } from "../../support/spark.js";
 import { COMMIT, napSql } from "../../support/spark-link.js";
 import { failure } from "../../support/world.js";
-import { canRun, native, overLink, world } from "./cluster.js";
+import { native, overLink, world } from "./cluster.js";
 
 const ROWS = 400_000;
 /** In protobuf: an operation's id, and then a response's in field 6. */
@@ -26,7 +26,7 @@ async function readAll(run, view, pause) {
   return [count, sum];
 }
 
-describe.runIf(canRun).concurrent("the link to a cluster", () => {
+describe.concurrent("the link to a cluster", () => {
   const whole = [ROWS, (ROWS * (ROWS - 1)) / 2];
 
   test("keeps a job that runs for longer than a session lasts", async () => {

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { rowsOf } from "../../support/reference.js";
-import { failure, useWorld } from "../../support/world.js";
+import { failure, NO_SERVERS, useWorld } from "../../support/world.js";
 
-const world = useWorld({ beforeAll, afterAll });
+const world = useWorld({ beforeAll, afterAll }, undefined, NO_SERVERS);
 
 const ROWS = `WITH RECURSIVE n(i) AS (SELECT -1500 UNION ALL SELECT i + 1 FROM n WHERE i < 1500)
   SELECT i * 3074457345618258, CASE WHEN i % 7 THEN i << (abs(i) % 52) END, i / 4.0, i / 100.0, printf('%.*c', abs(i) % 9, ' '),

@@ -1,9 +1,12 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { useWorld } from "../../support/world.js";
+import { NO_SERVERS, useWorld } from "../../support/world.js";
 
-const world = useWorld({ beforeAll, afterAll }, ({ lite }) =>
-  lite.run(`CREATE TABLE names (id int, name text, code char(9));
+const world = useWorld(
+  { beforeAll, afterAll },
+  ({ lite }) =>
+    lite.run(`CREATE TABLE names (id int, name text, code char(9));
     INSERT INTO names VALUES (1, CAST(x'4a6f73e9' AS text), CAST(x'e9' AS text)), (2, char(65533), 'a')`),
+  NO_SERVERS,
 );
 
 test.each(["name", "code", "name FROM {lite}.names WHERE id = 1 --", "name || '!'", "upper(name)", "min(name)"])(

@@ -2,30 +2,10 @@
 import { connect } from "braidsql";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { hasRealTeradata, PASSWORD } from "../../doubles/teradata/double.js";
-import { violations } from "../../doubles/teradata/restrictions.cjs";
 import { cli, startCli, until } from "../../support/cli.js";
-import { failure, teradata, useWorld, WITH_TERADATA } from "../../support/world.js";
+import { failure, ONLY_TERADATA, useWorld } from "../../support/world.js";
 
-test.each([
-  "SELECT a FROM t LIMIT 1",
-  "SELECT a > 1 FROM t",
-  "SELECT TOP 1 a FROM t QUALIFY RANK() OVER (ORDER BY a) = 1",
-  "SELECT a FROM t WHERE a IN (SELECT TOP 1 a FROM u)",
-  "WITH c AS (SELECT TOP 1 a FROM t) SELECT a FROM c",
-  "SELECT a FROM (WITH c AS (SELECT a FROM t) SELECT a FROM c) AS d",
-  "SELECT a FROM (SELECT a FROM t ORDER BY 1) AS d",
-  "SELECT a FROM (SELECT a, b AS a FROM t) AS d",
-  "SELECT a FROM t UNION SELECT b FROM t",
-  "SELECT CAST(1 AS INTEGER) UNION SELECT CAST(2 AS INTEGER)",
-  "SELECT SUM(a) OVER (ORDER BY b) FROM t",
-  "SELECT a % 2 FROM t",
-  "SELECT d + INTERVAL '1' MONTH FROM t",
-  "INSERT INTO t VALUES (1), (2)",
-])("the restrictions catch %s", (sql) => {
-  expect(violations(sql)).toHaveLength(1);
-});
-
-describe.runIf(teradata().length > 0 && !hasRealTeradata())("the double", () => {
+describe.runIf(!hasRealTeradata())("the double", () => {
   const world = useWorld(
     { beforeAll, afterAll },
     async (made) => {
@@ -33,7 +13,7 @@ describe.runIf(teradata().length > 0 && !hasRealTeradata())("the double", () => 
       await made.run("INSERT INTO {td}.big SELECT nullif(i, 0), 'n' || i % 7 FROM range(50000) t(i)");
       await made.td.run("COLLECT STATISTICS COLUMN (id) ON big");
     },
-    WITH_TERADATA,
+    ONLY_TERADATA,
   );
 
   /** What a statement returns, and the requests that it makes which match `pattern`. */

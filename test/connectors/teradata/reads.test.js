@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { hasRealTeradata } from "../../doubles/teradata/double.js";
 import { violations } from "../../doubles/teradata/restrictions.cjs";
-import { failure, teradata, useWorld, WITH_TERADATA } from "../../support/world.js";
+import { failure, ONLY_TERADATA, useWorld } from "../../support/world.js";
 
 test.each([
   "SELECT CASE WHEN a IN (SELECT b FROM u) THEN 1 END FROM t",
@@ -12,7 +12,7 @@ test.each([
   expect(violations(sql)).toHaveLength(1);
 });
 
-describe.runIf(teradata().length > 0 && !hasRealTeradata())("the double", () => {
+describe.runIf(!hasRealTeradata())("the double", () => {
   const ROWS = `SELECT i::INTEGER AS id, i::DECIMAL(10,0) AS n, nullif(i % 4, 0)::INTEGER AS k,
     ['a', 'A', 'a ', NULL, '😀', 'ｚ'][i % 6 + 1] AS s, 'same' AS wide,
     TIMESTAMP '2024-03-25' + INTERVAL (i * 6) HOUR AS ts, DATE '2024-03-25' + i::INTEGER AS d FROM range(60) t(i)`;
@@ -25,7 +25,7 @@ describe.runIf(teradata().length > 0 && !hasRealTeradata())("the double", () => 
       await made.run(`INSERT INTO {td}.t ${ROWS}; INSERT INTO {td}.large SELECT i, i, 'k' || i FROM range(25000) t(i)`);
       await made.reference.run(`CREATE TABLE td.t AS ${ROWS}`);
     },
-    WITH_TERADATA,
+    ONLY_TERADATA,
   );
 
   /** The one query that Teradata is sent, once its rows have been found to be DuckDB's. */

@@ -7,7 +7,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { condense } from "../../../packages/connectors/src/teradata/errors.ts";
 import { hasRealTeradata, PASSWORD } from "../../doubles/teradata/double.js";
 import { startCli, until } from "../../support/cli.js";
-import { failure, teradata, useWorld, WITH_TERADATA } from "../../support/world.js";
+import { failure, ONLY_TERADATA, useWorld } from "../../support/world.js";
 
 test("a silent database port is not reported as the HTTPS port's refusal", () => {
   const tags = "[Version 20.0.55] [Session 0] [Teradata SQL Driver]";
@@ -33,11 +33,11 @@ function isRunning(pid) {
   }
 }
 
-describe.runIf(teradata().length > 0 && !hasRealTeradata())("the double", () => {
+describe.runIf(!hasRealTeradata())("the double", () => {
   const world = useWorld(
     { beforeAll, afterAll },
     (made) => made.run("CREATE TABLE {td}.t AS SELECT i, repeat('x', 4000) AS s FROM range(3000) t(i)"),
-    WITH_TERADATA,
+    ONLY_TERADATA,
   );
   const state = () => world.td.ask({ kind: "log" });
   const withParameters = (parameters, work) =>

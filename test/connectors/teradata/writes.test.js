@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { hasRealTeradata } from "../../doubles/teradata/double.js";
 import { until } from "../../support/cli.js";
-import { failure, teradata, useWorld, WITH_TERADATA } from "../../support/world.js";
+import { failure, ONLY_TERADATA, useWorld } from "../../support/world.js";
 
 const UPSERT = { "gimel.jdbc.insertStrategy": "upsert" };
 
@@ -40,7 +40,7 @@ const TYPES = [
   ["ST_GEOMETRY", {}, ["'POINT(1 2)'"]],
 ];
 
-describe.runIf(teradata().length > 0 && !hasRealTeradata())("the double", () => {
+describe.runIf(!hasRealTeradata())("the double", () => {
   const world = useWorld(
     { beforeAll, afterAll },
     (made) =>
@@ -56,7 +56,7 @@ describe.runIf(teradata().length > 0 && !hasRealTeradata())("the double", () => 
         CREATE VIEW seen AS SELECT * FROM texts;
         CREATE MULTISET TABLE inbox (id INTEGER, d DATE);
         CREATE MULTISET TABLE contested (id INTEGER, v INTEGER) NO PRIMARY INDEX`),
-    WITH_TERADATA,
+    ONLY_TERADATA,
   );
   const contents = (table) => world.rows(`FROM {td}.${table} ORDER BY ALL`);
   const refusal = async (sql, options) => (await failure(world.run(sql, { options }))).message;

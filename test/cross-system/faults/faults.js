@@ -5,7 +5,7 @@ import { startCli } from "../../support/cli.js";
 import { seeded } from "../../support/random.js";
 import { startRelay } from "../../support/relay.js";
 import { startSilentLink } from "../../support/silent-link.js";
-import { createWorld, databases, everySystem, teradata } from "../../support/world.js";
+import { createWorld, databases, everySystem, teradata, WITH_TERADATA } from "../../support/world.js";
 import { twoWriters } from "./two-writers.js";
 
 const [OLD_ROWS, ALL_ROWS] = [1000, 6000];
@@ -150,7 +150,7 @@ async function createTables(world, targets) {
 
 export async function* faults(count, seed) {
   const random = seeded(seed);
-  const world = await createWorld({ withTeradata: true });
+  const world = await createWorld(WITH_TERADATA);
   const targets = [...everySystem(), ...teradata()];
   const relays = { source: await startRelay(world.pg.url) };
   try {

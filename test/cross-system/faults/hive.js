@@ -1,11 +1,13 @@
 // Writes to Hive that are killed, cut or silenced at seeded points, on a cluster whose timeouts are short.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startCli } from "../../support/cli.js";
 import { seeded } from "../../support/random.js";
-import { hasSpark, TIMEOUTS, temporarySpark } from "../../support/spark.js";
+import { TIMEOUTS, temporarySpark } from "../../support/spark.js";
 import { COMMIT, occupy, startSparkLink } from "../../support/spark-link.js";
+import { isInstalled } from "../../support/tools.js";
 import { createWorld } from "../../support/world.js";
 
 const RECONNECT_SECONDS = 8;
@@ -90,7 +92,7 @@ async function trial(world, { target, kind, fault, packet, delayMs }, version) {
 
 /** Starts a cluster unless it is given one's URL. Yields nothing if Spark cannot be installed. */
 export async function* hiveFaults(count, seed, url = undefined) {
-  if (!hasSpark()) return;
+  if (!isInstalled("Spark")) return;
   const random = seeded(seed);
   const spark = url ? undefined : await temporarySpark();
   const world = await createWorld({ spark: url ?? spark.url });

@@ -1,5 +1,5 @@
 // npm run fuzz -- [queries] [first seed] [--spark]
-import { startServers } from "../../support/servers.js";
+import setUp from "../../support/global-setup.js";
 import { temporarySpark } from "../../support/spark.js";
 import { fuzz, newTally, QUERIES_PER_SEED } from "./fuzz.js";
 
@@ -7,7 +7,7 @@ const [count = 20_000, firstSeed = 1] = process.argv
   .slice(2)
   .filter((arg) => arg !== "--spark")
   .map(Number);
-const stop = await startServers();
+const stop = await setUp();
 const spark = process.argv.includes("--spark") ? await temporarySpark() : undefined;
 const tally = newTally();
 for (let seed = firstSeed; tally.compared < count; seed++) {

@@ -1,5 +1,5 @@
 import { difference, rowsOf } from "../../support/reference.js";
-import { createWorld, databases, everySystem, teradata } from "../../support/world.js";
+import { createWorld, databases, everySystem, teradata, WITH_TERADATA } from "../../support/world.js";
 import { load, viewsFor } from "./data.js";
 
 const FINAL_LIMIT = /\s+LIMIT\s+\d+\s*$/i;
@@ -57,7 +57,7 @@ export async function* conformance(
     numbers = data.queries.map((_, index) => index + 1),
   } = {},
 ) {
-  const world = await createWorld({ withTeradata: only.includes("td"), spark });
+  const world = await createWorld({ ...(only.includes("td") && WITH_TERADATA), spark });
   try {
     // With its default settings Postgres joins the CTEs of a few TPC-DS queries by nested loops, for hours.
     if (data.suite === "tpcds")

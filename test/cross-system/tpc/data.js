@@ -1,11 +1,11 @@
 // TPC-H and TPC-DS data and queries are generated on demand into .cache/, and never committed.
+
 import { execFileSync } from "node:child_process";
 import { copyFileSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { CACHE, pythonWith } from "../../support/python.js";
-
-const GENERATORS = ["duckdb==1.5.5", "duckdb-extension-tpch==1.5.5", "duckdb-extension-tpcds==1.5.5"];
+import { CACHE, makeOnce } from "../../support/cache.js";
+import { isInstalled, pythonFor } from "../../support/tools.js";
 
 const TPCH_KEYS = {
   lineitem: ["l_orderkey, l_linenumber", "l_partkey, l_suppkey", "l_suppkey"],
@@ -21,13 +21,12 @@ const TPCH_KEYS = {
 /** Undefined if Python or the generators cannot be had. */
 export function generate(suite, scale) {
   const folder = join(CACHE, `${suite}-${scale}`);
-  if (!existsSync(join(folder, "queries.json"))) {
-    const python = pythonWith("tpc", GENERATORS);
-    if (!python) return undefined;
-    execFileSync(python, [fileURLToPath(new URL("generate.py", import.meta.url)), suite, String(scale), folder], {
-      stdio: ["ignore", 2, 2],
-    });
-  }
+  const isMade = () => existsSync(join(folder, "queries.json"));
+  if (!isMade() && !isInstalled("the TPC generator")) return undefined;
+  const generator = fileURLToPath(new URL("generate.py", import.meta.url));
+  makeOnce(`${suite}-${scale}`, isMade, () =>
+    execFileSync(pythonFor("tpc"), [generator, suite, String(scale), folder], { stdio: ["ignore", 2, 2] }),
+  );
   const tables = readdirSync(folder).flatMap((file) =>
     file.endsWith(".parquet") ? [file.replace(".parquet", "")] : [],
   );

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
 import { violations } from "../../doubles/teradata/restrictions.cjs";
-import { reportMissing } from "../../support/servers.js";
-import { databases, teradata, underTest } from "../../support/world.js";
+import { isUnderTest } from "../../support/projects.js";
+import { databases, everySystem, teradata } from "../../support/world.js";
 import { conformance } from "./conformance.js";
 import { generate } from "./data.js";
 
 const [tpch, tpcds] = [generate("tpch", 0.01), generate("tpcds", 0.01)];
-if (!tpch || !tpcds) reportMissing("Python 3 with venv and pip", "The TPC generators need it.");
+const spread = everySystem().length > 1 ? ["spread"] : [];
 
 async function wholeQueries(data, placement) {
   const results = [];
@@ -19,13 +19,13 @@ async function wholeQueries(data, placement) {
   return results.filter(({ isWhole }) => isWhole).length;
 }
 
-test.runIf(tpch).each([...databases(), ...teradata(), ...underTest(["spread"])])("TPC-H on %s", async (placement) => {
+test.runIf(tpch).each([...databases(), ...teradata(), ...spread])("TPC-H on %s", async (placement) => {
   expect(await wholeQueries(tpch, placement)).toBeGreaterThanOrEqual(
     { pg: 22, my: 22, lite: 21, td: 22, spread: 0 }[placement],
   );
 });
 
-test.runIf(tpcds).each(underTest(["pg", ...teradata(), "spread"]))(
+test.runIf(tpcds).each([...["pg", "td"].filter(isUnderTest), ...spread])(
   "TPC-DS on %s",
   { timeout: 600_000 },
   async (placement) => {

@@ -5,17 +5,16 @@ import { connect as connectSocket } from "node:net";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { connect } from "braidsql";
-import { pythonWith } from "../../support/python.js";
+import { pythonFor } from "../../support/tools.js";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 export const DRIVER_FOLDER = here("driver");
 export const PASSWORD = "s3cr3t/p@ss, w0rd";
 export const hasRealTeradata = () => Boolean(process.env.BRAID_TEST_TERADATA_URL);
-export const doublePython = () => pythonWith("teradata", ["duckdb==1.5.5", "sqlglot==30.41.0"]);
 
 async function startDouble() {
-  const child = spawn(doublePython(), ["-B", here("server.py")], { stdio: ["pipe", "pipe", "inherit"] });
+  const child = spawn(pythonFor("teradata"), ["-B", here("server.py")], { stdio: ["pipe", "pipe", "inherit"] });
   const port = Number((await once(createInterface({ input: child.stdout }), "line"))[0]);
   const ask = async (message) => {
     const socket = connectSocket(port, "127.0.0.1").end(`${JSON.stringify(message)}\n`);

@@ -1,3 +1,0 @@
-import { inject } from "vitest";
-
-Object.assign(process.env, inject("env"));
