@@ -1,19 +1,15 @@
 // Which suites run where. Each entry is a vitest project: `npm test` runs `main`, and `npm run test:all` all of them.
 import { isInstalled } from "./tools.js";
 
-const crossSystem = (...names) => names.map((name) => `cross-system/${name}`);
+const under = (folder, ...names) => names.map((name) => `${folder}/${name}`);
+const crossSystem = (...names) => under("cross-system", ...names);
 
 /** Suites that try each system by itself, so that a project can run them on just one. */
 const ON_TERADATA = crossSystem("conformance", "strategies");
-const ON_MYSQL = [
-  ...ON_TERADATA,
-  ...crossSystem("native-types", "referenced-targets", "two-writers", "write-rights"),
-  "connectors/mysql/rights",
-];
+const ON_MYSQL = [...ON_TERADATA, ...crossSystem("native-types", "referenced-targets", "two-writers", "write-rights")];
 const ON_MARIADB = [
   ...ON_MYSQL,
   ...crossSystem("cancel", "exit", "reported-faults", "types", "unread", "values"),
-  "connectors/mysql/{url,values}",
   "compatibility/released",
 ];
 
@@ -23,7 +19,7 @@ const TOGETHER = [
   "catalog/providers",
   "cli/check",
   "executor/incremental",
-  "planner/{correlated,inlining,limits}",
+  ...under("planner", "correlated", "inlining", "limits"),
 ];
 
 /**
@@ -31,11 +27,16 @@ const TOGETHER = [
  * the suites go over, and `servers` replaces the usual server of one. A project is skipped unless it has all it `needs`.
  */
 const OTHERS = {
-  mariadb: { systems: ["my"], suites: ON_MARIADB, alone: ["connectors/mysql/!(managed)"], needs: ["MariaDB"] },
+  mariadb: {
+    systems: ["my"],
+    suites: ON_MARIADB,
+    alone: under("connectors/mysql", "rights", "url", "values"),
+    needs: ["MariaDB"],
+  },
   teradata: {
     systems: ["td"],
     suites: ON_TERADATA,
-    alone: ["connectors/teradata/!(restrictions)", "executor/gimel"],
+    alone: [...under("connectors/teradata", "driver", "reads", "real-driver", "sessions", "writes"), "executor/gimel"],
     needs: ["Teradata"],
   },
   "every-system": {
@@ -47,12 +48,12 @@ const OTHERS = {
   spark: {
     systems: ["pg", "my", "lite", "files", "td"],
     alone: ["connectors/spark/spark"],
-    needs: ["Spark", "MariaDB", "Teradata"],
+    needs: ["Spark", "MariaDB", "Teradata", "the TPC generator", "OpenSSL"],
   },
   mysql8: {
     systems: ["my"],
     servers: { my: "mysql8" },
-    suites: [...ON_MYSQL, ...crossSystem("fuzz/fuzz", "tpc/tpc")],
+    suites: [...ON_MYSQL, ...crossSystem("fuzz/fuzz", "tpc/tpc"), "connectors/mysql/rights"],
     alone: ["connectors/mysql/managed"],
     needs: ["MySQL 8", "OpenSSL"],
   },
@@ -71,32 +72,32 @@ const OTHERS = {
   "postgres-reader": { systems: ["pg"], servers: { pg: "postgres-reader" }, suites: crossSystem("conformance") },
   pooler: {
     systems: ["pg"],
-    suites: ["connectors/postgres/{loading,standby}"],
+    suites: under("connectors/postgres", "loading", "standby"),
     alone: ["connectors/postgres/pooler"],
     needs: ["PgBouncer"],
   },
   logon: { systems: ["pg"], alone: ["connectors/postgres/logon"], needs: ["OpenSSL", "psql"] },
   python: {
     systems: ["pg", "lite", "files"],
-    suites: ["connectors/files/{columnar,foreign,writing}"],
-    alone: ["python/*", "cli/repl"],
+    suites: under("connectors/files", "columnar", "foreign", "writing"),
+    alone: ["python/package", "cli/repl"],
     needs: ["Python", "Jupyter"],
   },
   package: { systems: ["pg"], alone: ["project/package"], needs: ["git"] },
 };
 
-const globs = (suites) => suites.map((suite) => `test/${suite}.test.js`);
+const filesOf = (suites) => suites.map((suite) => `test/${suite}.test.js`);
 
 export const PROJECTS = {
   main: {
     systems: ["pg", "lite", "files"],
-    include: globs(["**/*"]),
-    exclude: globs(Object.values(OTHERS).flatMap(({ alone = [] }) => alone)),
+    include: filesOf(["**/*"]),
+    exclude: filesOf(Object.values(OTHERS).flatMap(({ alone = [] }) => alone)),
   },
   ...Object.fromEntries(
     Object.entries(OTHERS).map(([name, { suites = [], alone = [], ...rest }]) => [
       name,
-      { ...rest, include: globs([...suites, ...alone]) },
+      { ...rest, include: filesOf([...suites, ...alone]) },
     ]),
   ),
 };
