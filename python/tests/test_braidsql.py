@@ -1,4 +1,4 @@
-"""Run by test/python.test.js, which installs the package and names a config in BRAID_CONFIG."""
+"""Run by test/python/package.test.js, which installs the package and names a config in BRAID_CONFIG."""
 
 import os
 import signal
