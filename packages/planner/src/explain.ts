@@ -1,9 +1,9 @@
 import { isMovable, outputsOf, readsOnly } from "./plan/analysis.js";
-import type { Expr, SortKey } from "./plan/expr.js";
-import { filter, type Output, type Plan, type Query } from "./plan/plan.js";
-import type { Table } from "./plan/table.js";
+import type { Expr, Output, Plan, Query, SortKey } from "./plan/nodes.js";
+import { filter } from "./plan/plan.js";
 import { allNodesOf, inputsOf, subqueriesOf } from "./plan/traverse.js";
 import { describeExpr } from "./sql/write-local.js";
+import type { Table } from "./systems/table.js";
 
 const MOST_ITEMS = 8;
 

@@ -1,12 +1,11 @@
-import { Estimator } from "./estimator.js";
+import { Estimator } from "./facts/estimator.js";
+import { Placement } from "./facts/placement.js";
+import { columnsToSample, type SampleRequest } from "./facts/statistics.js";
 import { type CutOptions, cutFragments } from "./fragments/cut.js";
 import type { Fragment } from "./fragments/fragment.js";
 import { findReductions, type Reduction } from "./fragments/key-sources.js";
 import { shareFragments } from "./fragments/share-scans.js";
-import type { LocalEngine } from "./local-engine.js";
-import { Placement } from "./placement.js";
-import type { Query } from "./plan/plan.js";
-import type { StoredColumn } from "./plan/table.js";
+import type { Query } from "./plan/nodes.js";
 import { allNodesOf, subqueriesOf } from "./plan/traverse.js";
 import { aggregateEarly } from "./rules/aggregate-early.js";
 import { deriveFilters } from "./rules/derive-filters.js";
@@ -24,7 +23,8 @@ import { shrinkLookups } from "./rules/shrink-lookups.js";
 import { simplifyConditions } from "./rules/simplify-conditions.js";
 import { splitFilters } from "./rules/split-filters.js";
 import { unnestSubqueries } from "./rules/unnest-subqueries.js";
-import { columnsToSample, type SampleRequest } from "./statistics.js";
+import type { LocalEngine } from "./systems/local-engine.js";
+import type { StoredColumn } from "./systems/stored.js";
 
 /** Enough for a query that one system can run, which plans the rest better than Braid could. */
 const NORMALISING_RULES: readonly Rule[] = [

@@ -1,17 +1,6 @@
 import { type Ast, at, sameName, TYPES } from "@braid/parser";
 import { columnsIn, hasSubquery, isVolatile } from "../plan/analysis.js";
-import {
-  type Aggregate,
-  type Call,
-  COMPARISON_OPERATORS,
-  call,
-  cast,
-  type Expr,
-  literal,
-  type Over,
-  predicate,
-  type SortKey,
-} from "../plan/expr.js";
+import { COMPARISON_OPERATORS, call, cast, literal, predicate } from "../plan/expr.js";
 import {
   AGGREGATE_FUNCTIONS,
   DATE_PARTS,
@@ -20,6 +9,7 @@ import {
   UNMODELLED_FUNCTIONS,
 } from "../plan/functions.js";
 import { repeatsItself } from "../plan/growth.js";
+import type { Aggregate, Call, Expr, Over, SortKey } from "../plan/nodes.js";
 import { NotModelled, type Scope } from "./scope.js";
 import { askType, coerceArguments, coerceForComparison, commonType } from "./typing.js";
 

@@ -1,8 +1,9 @@
 import { type Ast, at, isInteger, TYPES } from "@braid/parser";
 import { isVolatile } from "../plan/analysis.js";
-import { call, cast, type Expr, literal, typed } from "../plan/expr.js";
+import { call, cast, literal, typed } from "../plan/expr.js";
 import { NILADIC_FUNCTIONS } from "../plan/functions.js";
 import { repeatsItself } from "../plan/growth.js";
+import type { Expr } from "../plan/nodes.js";
 import { project } from "../plan/plan.js";
 import { bindCall } from "./bind-call.js";
 import { columnsOf, findColumn, NotModelled, type Scope } from "./scope.js";

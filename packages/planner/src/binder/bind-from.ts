@@ -1,9 +1,10 @@
 import { type Ast, at, quoteIdentifier, sameName, sessionName, TYPES } from "@braid/parser";
 import { isConstant, outerColumnsOf, outputsOf } from "../plan/analysis.js";
-import { call, cast, conjuncts, type Expr, newColumn, predicate, typed } from "../plan/expr.js";
-import { filter, join, ONE_ROW, type Plan, project, scanOf } from "../plan/plan.js";
-import { exposedFields, plainColumn, type Table } from "../plan/table.js";
+import { call, cast, conjuncts, newColumn, predicate, typed } from "../plan/expr.js";
+import type { Expr, Plan } from "../plan/nodes.js";
+import { filter, join, ONE_ROW, project, scanOf } from "../plan/plan.js";
 import { writeLocalExpr } from "../sql/write-local.js";
+import { exposedFields, plainColumn, type Table } from "../systems/table.js";
 import { inOrder } from "./bind-call.js";
 import { bindExpression } from "./bind-expression.js";
 import { aliased, type Binding, type Bound, type Context, findColumn, NotModelled, scopeOf } from "./scope.js";

@@ -1,9 +1,10 @@
 import { type Ast, at, TYPES } from "@braid/parser";
-import type { LocalEngine } from "../local-engine.js";
 import { isConstant, isCorrelated } from "../plan/analysis.js";
 import { cast, newColumn, newId } from "../plan/expr.js";
-import { limit, type Plan, project, type Query, sort } from "../plan/plan.js";
+import type { Plan, Query } from "../plan/nodes.js";
+import { limit, project, sort } from "../plan/plan.js";
 import { writeLocalExpr } from "../sql/write-local.js";
+import type { LocalEngine } from "../systems/local-engine.js";
 import { bindOrderings, inOrder } from "./bind-call.js";
 import { bindExpression } from "./bind-expression.js";
 import { bindSelect, findItem, orderByAll } from "./bind-select.js";

@@ -1,6 +1,7 @@
 import { type Ast, at, isInteger, sameName, TYPES } from "@braid/parser";
 import { columnsIn, columnsInAll, fingerprint, isConstant, isVolatile } from "../plan/analysis.js";
-import { cast, conjuncts, type Expr, type SortKey, TRUE } from "../plan/expr.js";
+import { cast, conjuncts, TRUE } from "../plan/expr.js";
+import type { Expr, SortKey } from "../plan/nodes.js";
 import { filter, group, project, sort } from "../plan/plan.js";
 import { someExpr } from "../plan/traverse.js";
 import { bindOrderings, inOrder } from "./bind-call.js";

@@ -1,7 +1,7 @@
 import { at } from "@braid/parser";
 import { columnsIn, fingerprint, isConstant, isVolatile, outputsOf } from "../plan/analysis.js";
-import type { Aggregate, Column, Expr } from "../plan/expr.js";
-import { type Output, output, type Plan, project } from "../plan/plan.js";
+import type { Aggregate, Column, Expr, Output, Plan } from "../plan/nodes.js";
+import { output, project } from "../plan/plan.js";
 import { mapOperands, someExpr } from "../plan/traverse.js";
 import { NotModelled } from "./scope.js";
 

@@ -1,8 +1,7 @@
 import { type Ast, sameName } from "@braid/parser";
-import type { LocalEngine } from "../local-engine.js";
-import type { Column } from "../plan/expr.js";
-import type { Cte, Plan } from "../plan/plan.js";
-import type { Table } from "../plan/table.js";
+import type { Column, Cte, Plan } from "../plan/nodes.js";
+import type { LocalEngine } from "../systems/local-engine.js";
+import type { Table } from "../systems/table.js";
 
 /** Thrown for a valid query that the planner has no model of. DuckDB then runs it as typed. */
 export class NotModelled extends Error {}

@@ -1,9 +1,10 @@
 import { at, isExactNumber, isFloat, isInteger, isNested, type SqlType, sameType, TYPES, typeSql } from "@braid/parser";
-import type { LocalEngine } from "../local-engine.js";
 import { isConstant } from "../plan/analysis.js";
-import { type Aggregate, type Call, type Column, cast, type Expr, literal, newColumn } from "../plan/expr.js";
+import { cast, literal, newColumn } from "../plan/expr.js";
+import type { Aggregate, Call, Column, Expr } from "../plan/nodes.js";
 import { mapOperands } from "../plan/traverse.js";
 import { writeLocalExpr } from "../sql/write-local.js";
+import type { LocalEngine } from "../systems/local-engine.js";
 import { NotModelled } from "./scope.js";
 
 const DATE_TYPES_BY_WIDTH = ["DATE", "TIMESTAMP", "TIMESTAMPTZ"];

@@ -1,11 +1,12 @@
 import { at, TYPES } from "@braid/parser";
 import { type ColumnSet, isLookup, neededFrom, outputsOf } from "../plan/analysis.js";
-import { type Column, literal } from "../plan/expr.js";
-import { type Cte, type Plan, project, type Query, type Scan, sort } from "../plan/plan.js";
-import { plainColumn, type Remote, type Table } from "../plan/table.js";
-import { allNodesOf, childrenOf, mapInputs, mapSubqueries } from "../plan/traverse.js";
+import { literal } from "../plan/expr.js";
+import type { Cte, Plan, Query, Scan } from "../plan/nodes.js";
+import { project, sort } from "../plan/plan.js";
+import { childrenOf, cteReadsIn, mapInputs, mapSubqueryPlans } from "../plan/traverse.js";
 import type { RuleContext } from "../rules/rule.js";
-import { Declined } from "../sql/term.js";
+import { plainColumn, type Remote, type Table } from "../systems/table.js";
+import { Declined } from "../systems/term.js";
 import type { Fragment } from "./fragment.js";
 import { withOrderApart } from "./order.js";
 
@@ -38,12 +39,9 @@ export function makeFragment(
   return { id, remote, query, table, estimatedRows };
 }
 
-export function scanFragment({ table, query }: Fragment, columns: readonly Column[] = query.columns): Scan {
-  return {
-    kind: "scan",
-    table,
-    columns: columns.map((column, index) => ({ column, stored: at(table.columns, index) })),
-  };
+export function scanFragment({ table, query }: Pick<Fragment, "table" | "query">, columns = query.columns): Scan {
+  const paired = columns.map((column, index) => ({ column, stored: at(table.columns, index) }));
+  return { kind: "scan", table, columns: paired };
 }
 
 /** Replaces each largest subplan that one system can run by a scan of its rows. */
@@ -87,10 +85,7 @@ export function cutFragments(query: Query, context: RuleContext, { tablePrefix, 
       return sort(scanFragment(fragment), apart?.keys ?? []);
     }
     const withInputs = mapInputs(plan, (input) => cut(input, neededFrom(input, plan, needed)));
-    const local = mapSubqueries(withInputs, (subquery) => ({
-      ...subquery,
-      plan: cut(subquery.plan, new Set(subquery.result)),
-    }));
+    const local = mapSubqueryPlans(withInputs, (inner, result) => cut(inner, new Set(result)));
     const fetches =
       local.kind === "cteScan" ||
       childrenOf(local).some((child) => child.kind === "scan" && child.table.fragment !== undefined);
@@ -101,9 +96,7 @@ export function cutFragments(query: Query, context: RuleContext, { tablePrefix, 
   const plan = cut(query.plan, new Set(query.columns), true);
   const ctes: Cte[] = [];
   for (const cte of query.ctes.toReversed()) {
-    const stillRead = allNodesOf({ plan, ctes, columns: [] }).some(
-      (node) => node.kind === "cteScan" && node.cte === cte.id,
-    );
+    const stillRead = cteReadsIn({ plan, ctes, columns: [] }).includes(cte.id);
     if (stillRead) ctes.unshift({ ...cte, plan: cut(cte.plan, new Set(cte.columns)) });
   }
   return { local: { ...query, plan, ctes }, fragments };

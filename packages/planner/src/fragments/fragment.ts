@@ -1,5 +1,5 @@
-import type { Query } from "../plan/plan.js";
-import type { Remote, Table } from "../plan/table.js";
+import type { Query } from "../plan/nodes.js";
+import type { Remote, Table } from "../systems/table.js";
 
 /** A query that one system runs. */
 export interface Fragment {

@@ -1,5 +1,5 @@
 import { at } from "@braid/parser";
-import { Placement } from "../placement.js";
+import { Placement } from "../facts/placement.js";
 import {
   columnsIn,
   equalColumns,
@@ -10,10 +10,9 @@ import {
   outputsOf,
   readsOnly,
 } from "../plan/analysis.js";
-import type { Column, Expr } from "../plan/expr.js";
 import { inlined } from "../plan/growth.js";
-import type { Join, Plan, Query } from "../plan/plan.js";
-import { allNodesOf, definitionsOf, exprsOf, pairColumns, substitute } from "../plan/traverse.js";
+import type { Column, Expr, Join, Plan, Query } from "../plan/nodes.js";
+import { allNodesOf, bodyOf, definitionsOf, exprsOf, sourcesOf, substitute } from "../plan/traverse.js";
 import type { RuleContext } from "../rules/rule.js";
 
 /** A local subplan whose values of `key` include every value that a fragment's column needs to have. */
@@ -102,20 +101,7 @@ function sourceChains(plan: Plan, key: Expr, query: Query): { plan: Plan; key: E
     const sides = pads && key.kind !== "column" ? (plan.type === "left" ? [plan.left] : []) : [plan.left, plan.right];
     chains = keys.flatMap((each) => sides.flatMap((side) => under(side, each)));
   } else if (plan.kind === "cteScan") {
-    const body = at(
-      query.ctes.filter(({ id }) => id === plan.cte),
-      0,
-    ).plan;
-    chains = under(
-      body,
-      substitute(
-        key,
-        pairColumns(
-          plan.columns.map(({ column }) => column),
-          plan.columns.map(({ source }) => source),
-        ),
-      ),
-    );
+    chains = under(bodyOf(plan, query), substitute(key, sourcesOf(plan)));
   } else if (plan.kind === "compute") {
     const below = inlined(key, definitionsOf(plan.outputs));
     chains = below && isMovable(below) ? under(plan.input, below) : [];

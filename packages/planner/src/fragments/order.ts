@@ -1,6 +1,6 @@
 import { at } from "@braid/parser";
-import type { Column, SortKey } from "../plan/expr.js";
-import { type Plan, project, sort } from "../plan/plan.js";
+import type { Column, Plan, SortKey } from "../plan/nodes.js";
+import { project, sort } from "../plan/plan.js";
 
 export interface OrderApart {
   readonly plan: Plan;

@@ -1,7 +1,7 @@
 import { sameType } from "@braid/parser";
 import { equalColumns, hasSubquery, outputsOf } from "../plan/analysis.js";
-import { type Column, conjuncts, type Expr } from "../plan/expr.js";
-import type { Join, Plan } from "../plan/plan.js";
+import { conjuncts } from "../plan/expr.js";
+import type { Column, Expr, Join, Plan } from "../plan/nodes.js";
 import { mapInputs, nodesOf, substitute } from "../plan/traverse.js";
 import { pushDown } from "../rules/push-filters.js";
 

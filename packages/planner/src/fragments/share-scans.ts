@@ -1,11 +1,12 @@
 import { at } from "@braid/parser";
 import { columnsInAll, distinctExprs, isMovable, unionOf } from "../plan/analysis.js";
-import { and, type Column, conjuncts, type Expr, or } from "../plan/expr.js";
-import { filter, type Plan, type Scan, scanOf } from "../plan/plan.js";
-import type { StoredColumn } from "../plan/table.js";
+import { and, conjuncts, or } from "../plan/expr.js";
+import type { Column, Expr, Plan, Scan } from "../plan/nodes.js";
+import { filter, scanOf } from "../plan/plan.js";
 import { rewriteBottomUp, substitute } from "../plan/traverse.js";
 import type { RuleContext } from "../rules/rule.js";
 import { writeQuery } from "../sql/write-query.js";
+import type { StoredColumn } from "../systems/stored.js";
 import { type Cut, makeFragment, scanFragment } from "./cut.js";
 import type { Fragment } from "./fragment.js";
 import type { Reduction } from "./key-sources.js";

@@ -1,9 +1,11 @@
-import { at, TYPES } from "@braid/parser";
+import { TYPES } from "@braid/parser";
 import { columnsReadBy, hasSubquery, isCorrelated, outputsOf, unionOf } from "../plan/analysis.js";
 import { literal } from "../plan/expr.js";
-import { type Plan, project, type Query } from "../plan/plan.js";
-import { plainColumn, type Table } from "../plan/table.js";
+import type { Plan, Query } from "../plan/nodes.js";
+import { project } from "../plan/plan.js";
 import { allNodesOf, exprsOf, mapChildren, mapPlans, nodesOf, subqueriesOf } from "../plan/traverse.js";
+import { plainColumn, type Table } from "../systems/table.js";
+import { scanFragment } from "./cut.js";
 
 const MOST_LISTED_ROWS = 100;
 
@@ -49,12 +51,9 @@ export function shipLocalParts(
       sql: `${prefix}${shipments.length + 1}`,
       columns: rows.columns.map(({ type }, index) => plainColumn(`c${index}`, type)),
     };
-    shipments.push({ query: { ...rows, ctes: [] }, table });
-    return {
-      kind: "scan",
-      table,
-      columns: rows.columns.map((column, index) => ({ column, stored: at(table.columns, index) })),
-    };
+    const shipment = { query: { ...rows, ctes: [] }, table };
+    shipments.push(shipment);
+    return scanFragment(shipment);
   };
   return { query: mapPlans(query, visit), shipments };
 }

@@ -1,8 +1,8 @@
 import { isVolatile } from "../plan/analysis.js";
-import type { Column } from "../plan/expr.js";
-import { type Plan, type Query, type Scan, scanOf } from "../plan/plan.js";
-import type { StoredColumn } from "../plan/table.js";
+import type { Column, Plan, Query, Scan } from "../plan/nodes.js";
+import { scanOf } from "../plan/plan.js";
 import { allNodesOf, bottomUp, exprsOf } from "../plan/traverse.js";
+import type { StoredColumn } from "../systems/stored.js";
 
 function drivingScans(plan: Plan): Scan[] {
   if (plan.kind === "scan") return [plan];

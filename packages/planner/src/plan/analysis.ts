@@ -1,7 +1,7 @@
 import { at, isExactNumber, type SqlType, sameType, typeSql } from "@braid/parser";
-import { and, type Column, type Expr, isCall, newId, or } from "./expr.js";
+import { and, isCall, newId, or } from "./expr.js";
 import { INFALLIBLE_FUNCTIONS, STRICT_FUNCTIONS, VOLATILE_FUNCTIONS } from "./functions.js";
-import type { Join, Plan } from "./plan.js";
+import type { Column, Expr, Join, Plan } from "./nodes.js";
 import { exprsOf, inputsOf, mapOperands, nodesOf, operandsOf, someExpr } from "./traverse.js";
 
 export type ColumnSet = ReadonlySet<Column>;

@@ -1,6 +1,5 @@
 import { fingerprint, memoize } from "./analysis.js";
-import type { Expr } from "./expr.js";
-import type { Query } from "./plan.js";
+import type { Expr, Query } from "./nodes.js";
 import { nodesOf, operandsOf, substitute } from "./traverse.js";
 
 /** Bounds on copying, since what is copied twice at each step of a chain outgrows any machine in thirty steps. */

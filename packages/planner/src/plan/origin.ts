@@ -1,7 +1,6 @@
+import type { StoredColumn } from "../systems/stored.js";
 import { outputsOf } from "./analysis.js";
-import type { Column } from "./expr.js";
-import type { Plan } from "./plan.js";
-import type { StoredColumn } from "./table.js";
+import type { Column, Plan } from "./nodes.js";
 import { inputsOf } from "./traverse.js";
 
 /** The stored column whose values a result column carries unchanged, if any. It is nullable if the plan can pad it. */

@@ -1,6 +1,5 @@
 import { type Ast, at } from "@braid/parser";
-import type { Aggregate, Column, Expr, SortKey, Subquery } from "./expr.js";
-import type { Output, Plan, Query } from "./plan.js";
+import type { Aggregate, Column, CteScan, Expr, Output, Plan, Query, SortKey, Subquery } from "./nodes.js";
 
 type Rewrite<T> = (node: T) => T;
 
@@ -118,6 +117,10 @@ export function subqueriesOf(plan: Plan): Subquery[] {
   return collect<Subquery>((visit) => mapSubqueries(plan, visit));
 }
 
+export function mapSubqueryPlans<P extends Plan>(plan: P, rewrite: (plan: Plan, result: readonly Column[]) => Plan): P {
+  return mapSubqueries(plan, (subquery) => ({ ...subquery, plan: rewrite(subquery.plan, subquery.result) }));
+}
+
 /** Rewrites every plan directly below a node: its inputs and its subqueries. */
 export function mapChildren(plan: Plan, rewrite: Rewrite<Plan>): Plan {
   return mapSubqueries(mapInputs(plan, rewrite), (subquery) => update(subquery, { plan: rewrite(subquery.plan) }));
@@ -146,6 +149,16 @@ export function allNodesOf(query: Query): Plan[] {
   return plansOf(query).flatMap((plan) => nodesOf(plan));
 }
 
+/** A CTE's id for each time that it is read. */
+export function cteReadsIn(query: Query): number[] {
+  return allNodesOf(query).flatMap((node) => (node.kind === "cteScan" ? [node.cte] : []));
+}
+
+export function bodyOf(scan: CteScan, query: Query): Plan {
+  const bodies = query.ctes.flatMap(({ id, plan }) => (id === scan.cte ? [plan] : []));
+  return at(bodies, 0);
+}
+
 export function mapPlans(query: Query, rewrite: Rewrite<Plan>): Query {
   return update(query, {
     ctes: mapList(query.ctes, (cte) => update(cte, { plan: rewrite(cte.plan) })),
@@ -169,6 +182,11 @@ export function substitute(expr: Expr, replacements: ReadonlyMap<number, Expr>):
 
 export function definitionsOf(outputs: readonly Output[]): Map<number, Expr> {
   return new Map(outputs.map(({ column, expr }) => [column.id, expr]));
+}
+
+/** The CTE's own column behind each of a reader's. */
+export function sourcesOf(scan: CteScan): Map<number, Column> {
+  return new Map(scan.columns.map(({ column, source }) => [column.id, source]));
 }
 
 export function pairColumns(from: readonly Column[], to: readonly Column[]): Map<number, Column> {

@@ -11,9 +11,10 @@ import {
   readsOnly,
   unionOf,
 } from "../plan/analysis.js";
-import { type Aggregate, type Column, type Expr, newColumn } from "../plan/expr.js";
+import { newColumn } from "../plan/expr.js";
 import { inlined } from "../plan/growth.js";
-import { compute, type Group, group, isUnionAll, type Output, type Plan, type Query } from "../plan/plan.js";
+import type { Aggregate, Column, Expr, Group, Output, Plan, Query } from "../plan/nodes.js";
+import { compute, group, isUnionAll } from "../plan/plan.js";
 import { definitionsOf, exprsOf, mapChildren, mapInputs, mapPlans, pairColumns, substitute } from "../plan/traverse.js";
 import type { RuleContext } from "./rule.js";
 import { WORTHWHILE_SHARE } from "./shrink-lookups.js";

@@ -8,8 +8,9 @@ import {
   readsOnly,
   weaken,
 } from "../plan/analysis.js";
-import { type Column, conjuncts, type Expr, isCall } from "../plan/expr.js";
-import { filter, type Join, type Plan, type Query } from "../plan/plan.js";
+import { conjuncts, isCall } from "../plan/expr.js";
+import type { Column, Expr, Join, Plan, Query } from "../plan/nodes.js";
+import { filter } from "../plan/plan.js";
 import { rewriteBottomUp, substitute } from "../plan/traverse.js";
 import { pushFilters } from "./push-filters.js";
 

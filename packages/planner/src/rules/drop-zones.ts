@@ -1,6 +1,6 @@
 import { at, TYPES } from "@braid/parser";
-import { cast, type Expr, isCall, literal, predicate } from "../plan/expr.js";
-import type { Plan, Query } from "../plan/plan.js";
+import { cast, isCall, literal, predicate } from "../plan/expr.js";
+import type { Expr, Plan, Query } from "../plan/nodes.js";
 import { mapExprs, mapOperands, rewriteBottomUp } from "../plan/traverse.js";
 import type { RuleContext } from "./rule.js";
 

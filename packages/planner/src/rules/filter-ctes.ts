@@ -1,7 +1,7 @@
 import { distinctExprs, isInfallible, outputsOf, readsOnly, weaken } from "../plan/analysis.js";
-import { and, conjuncts, type Expr, or } from "../plan/expr.js";
-import type { Cte, Plan, Query } from "../plan/plan.js";
-import { nodesOf, substitute } from "../plan/traverse.js";
+import { and, conjuncts, or } from "../plan/expr.js";
+import type { Cte, Expr, Plan, Query } from "../plan/nodes.js";
+import { nodesOf, sourcesOf, substitute } from "../plan/traverse.js";
 import { pushDown } from "./push-filters.js";
 
 /** What the readers of a CTE ask for between them, or nothing if one of them wants every row. */
@@ -10,9 +10,8 @@ function demandOn(cte: Cte, readers: readonly Plan[]): Expr[] {
   const reads = nodes.filter((node) => node.kind === "cteScan" && node.cte === cte.id);
   const demands = nodes.flatMap((node) => {
     if (node.kind !== "filter" || node.input.kind !== "cteScan" || node.input.cte !== cte.id) return [];
-    const sources = new Map(node.input.columns.map(({ column, source }) => [column.id, source]));
     const demand = weaken(and(node.conditions), (part) => isInfallible(part) && readsOnly(part, outputsOf(node.input)));
-    return demand ? [substitute(demand, sources)] : [];
+    return demand ? [substitute(demand, sourcesOf(node.input))] : [];
   });
   return demands.length === reads.length ? conjuncts(or(distinctExprs(demands))) : [];
 }

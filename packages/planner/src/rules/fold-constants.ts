@@ -1,10 +1,11 @@
 import { isNested, sameType } from "@braid/parser";
-import type { LocalEngine } from "../local-engine.js";
 import { fingerprint, isConstant } from "../plan/analysis.js";
-import { type Call, type Expr, type Literal, literal } from "../plan/expr.js";
-import type { Query } from "../plan/plan.js";
+import { literal } from "../plan/expr.js";
+import type { Call, Expr, Query } from "../plan/nodes.js";
 import { allNodesOf, exprsOf, mapExprs, mapOperands, operandsOf, rewriteBottomUp } from "../plan/traverse.js";
 import { writeLocalExpr } from "../sql/write-local.js";
+import type { LocalEngine } from "../systems/local-engine.js";
+import type { Literal } from "../systems/term.js";
 
 function isFoldable(expr: Expr): expr is Call {
   return expr.kind === "call" && !isNested(expr.type) && expr.type.id !== "OTHER" && isConstant(expr);

@@ -10,9 +10,10 @@ import {
   readsOnly,
   unionOf,
 } from "../plan/analysis.js";
-import { type Column, type Expr, predicate } from "../plan/expr.js";
-import { filter, type Join, join, type Plan } from "../plan/plan.js";
-import { mapSubqueries } from "../plan/traverse.js";
+import { predicate } from "../plan/expr.js";
+import type { Column, Expr, Join, Plan } from "../plan/nodes.js";
+import { filter, join } from "../plan/plan.js";
+import { mapSubqueryPlans } from "../plan/traverse.js";
 
 /** The right side of a left join, which can join any tree that has the columns of its conditions. */
 export interface Attachment {
@@ -102,9 +103,7 @@ export class JoinCluster {
   private flatten(plan: Plan, rewriteInput: (input: Plan) => Plan): void {
     if (plan.kind === "filter" && !plan.conditions.some(isVolatile)) {
       this.flatten(plan.input, rewriteInput);
-      this.conditions.push(
-        ...mapSubqueries(plan, (subquery) => ({ ...subquery, plan: rewriteInput(subquery.plan) })).conditions,
-      );
+      this.conditions.push(...mapSubqueryPlans(plan, (inner) => rewriteInput(inner)).conditions);
     } else if (plan.kind === "join" && JoinCluster.startsAt(plan)) {
       this.flatten(plan.left, rewriteInput);
       if (plan.type === "left") {

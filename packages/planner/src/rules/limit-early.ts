@@ -1,9 +1,9 @@
 import { isMovable, outputsOf, readsOnly } from "../plan/analysis.js";
-import type { Expr, SortKey } from "../plan/expr.js";
 import { inlined } from "../plan/growth.js";
-import { isUnionAll, limit, type Plan, type Query, sort } from "../plan/plan.js";
-import { definitionsOf, mapChildren, mapPlans, pairColumns, substitute } from "../plan/traverse.js";
-import type { RuleContext } from "./rule.js";
+import type { Expr, Plan, Query, SortKey } from "../plan/nodes.js";
+import { isUnionAll, limit, sort } from "../plan/plan.js";
+import { definitionsOf, pairColumns, substitute } from "../plan/traverse.js";
+import { type RuleContext, rewriteUnpushed } from "./rule.js";
 
 function restate(keys: readonly SortKey[], definitions: ReadonlyMap<number, Expr>): SortKey[] {
   return keys.map((key) => ({ ...key, expr: substitute(key.expr, definitions) }));
@@ -30,11 +30,8 @@ export function limitEarly(query: Query, { placement }: RuleContext): Query {
     }));
     return { ...plan, branches };
   };
-  const visit = (original: Plan): Plan => {
-    if (placement.canPush(original)) return original;
-    const plan = mapChildren(original, visit);
+  return rewriteUnpushed(query, placement, (plan) => {
     if (plan.kind !== "limit" || plan.count === undefined) return plan;
     return { ...plan, input: first(plan.input, [], plan.count + plan.offset) };
-  };
-  return mapPlans(query, visit);
+  });
 }

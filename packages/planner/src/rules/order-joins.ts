@@ -1,7 +1,7 @@
 import { at } from "@braid/parser";
 import { joinKeys } from "../plan/analysis.js";
-import type { Expr } from "../plan/expr.js";
-import { type Join, join, type Plan, type Query } from "../plan/plan.js";
+import type { Expr, Join, Plan, Query } from "../plan/nodes.js";
+import { join } from "../plan/plan.js";
 import { mapChildren, mapPlans } from "../plan/traverse.js";
 import { JoinCluster } from "./join-cluster.js";
 import type { RuleContext } from "./rule.js";

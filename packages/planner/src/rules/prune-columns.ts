@@ -1,7 +1,7 @@
 import { type ColumnSet, neededFrom, unionOf } from "../plan/analysis.js";
-import type { Column } from "../plan/expr.js";
-import { type Cte, isUnionAll, ONE_ROW, type Plan, type Query } from "../plan/plan.js";
-import { mapInputs, mapSubqueries } from "../plan/traverse.js";
+import type { Column, Cte, Plan, Query } from "../plan/nodes.js";
+import { isUnionAll, ONE_ROW } from "../plan/plan.js";
+import { mapInputs, mapSubqueryPlans } from "../plan/traverse.js";
 
 function keepNeeded(plan: Plan, needed: ColumnSet): Plan {
   const isNeeded = ({ column }: { column: Column }): boolean => needed.has(column);
@@ -40,18 +40,10 @@ export function pruneColumns(query: Query): Query {
   const prune = (original: Plan, needed: ColumnSet): Plan => {
     const kept = keepNeeded(original, needed);
     if (kept.kind === "cteScan") {
-      readFromCte.set(
-        kept.cte,
-        unionOf(
-          readFromCte.get(kept.cte) ?? [],
-          kept.columns.map(({ source }) => source),
-        ),
-      );
+      const sources = kept.columns.map(({ source }) => source);
+      readFromCte.set(kept.cte, unionOf(readFromCte.get(kept.cte) ?? [], sources));
     }
-    const plan = mapSubqueries(kept, (subquery) => ({
-      ...subquery,
-      plan: prune(subquery.plan, new Set(subquery.result)),
-    }));
+    const plan = mapSubqueryPlans(kept, (inner, result) => prune(inner, new Set(result)));
     return mapInputs(plan, (input) => prune(input, neededFrom(input, plan, needed)));
   };
   const plan = prune(query.plan, new Set(query.columns));

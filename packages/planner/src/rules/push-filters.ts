@@ -13,10 +13,11 @@ import {
   rejectsNulls,
   unionOf,
 } from "../plan/analysis.js";
-import { conjuncts, type Expr } from "../plan/expr.js";
+import { conjuncts } from "../plan/expr.js";
 import { inlined } from "../plan/growth.js";
-import { type Compute, filter, type Join, join, type Plan, type Query } from "../plan/plan.js";
-import { definitionsOf, mapChildren, mapPlans, mapSubqueries, pairColumns, substitute } from "../plan/traverse.js";
+import type { Compute, Expr, Join, Plan, Query } from "../plan/nodes.js";
+import { filter, join } from "../plan/plan.js";
+import { definitionsOf, mapChildren, mapPlans, mapSubqueryPlans, pairColumns, substitute } from "../plan/traverse.js";
 
 /** Moves each condition as near to its tables as it can go. Correlated and volatile ones stay where they are. */
 export function pushFilters(query: Query): Query {
@@ -24,7 +25,7 @@ export function pushFilters(query: Query): Query {
 }
 
 export function pushDown(plan: Plan, conditions: readonly Expr[]): Plan {
-  const node = mapSubqueries(plan, (subquery) => ({ ...subquery, plan: pushDown(subquery.plan, []) }));
+  const node = mapSubqueryPlans(plan, (inner) => pushDown(inner, []));
   /** Sends the conditions that pass `test` on to `below`, and keeps the others above it. */
   const split = (test: (condition: Expr) => boolean, below: (passed: Expr[]) => Plan): Plan => {
     const [passed, kept] = partition(conditions, test);
@@ -112,42 +113,32 @@ function narrowOuterJoin(plan: Join, conditions: readonly Expr[]): Join {
   return requires(plan.right) ? join("left", plan.right, plan.left, plan.conditions) : plan;
 }
 
+type Conditions = readonly Expr[];
+
+function rebuild(plan: Join, toLeft: Conditions, toRight: Conditions, on: Conditions, after: Conditions): Plan {
+  const joined = join(plan.type, pushDown(plan.left, toLeft), pushDown(plan.right, toRight), distinctExprs(on));
+  return filter(joined, distinctExprs(after));
+}
+
 function pushIntoJoin(plan: Join, above: readonly Expr[]): Plan {
   const [left, right] = [outputsOf(plan.left), outputsOf(plan.right)];
   const within = (side: ColumnSet) => (each: Expr) => !isVolatile(each) && readsOnly(each, side);
-  const rebuild = (
-    toLeft: readonly Expr[],
-    toRight: readonly Expr[],
-    on: readonly Expr[],
-    after: readonly Expr[],
-  ): Plan =>
-    filter(
-      join(plan.type, pushDown(plan.left, toLeft), pushDown(plan.right, toRight), distinctExprs(on)),
-      distinctExprs(after),
-    );
 
-  if (plan.type === "full") return rebuild([], [], plan.conditions, above);
+  if (plan.type === "full") return rebuild(plan, [], [], plan.conditions, above);
   if (plan.type === "inner") {
     const [toLeft, others] = partition([...plan.conditions, ...above], within(left));
     const [toRight, spanning] = partition(others, within(right));
     const [on, after] = partition(spanning, (each) => isMovable(each) && readsOnly(each, unionOf(left, right)));
     // Each side also learns which of its columns the join needs to be present.
-    return filter(
-      join(
-        "inner",
-        pushDown(narrowed(plan.left, on), toLeft),
-        pushDown(narrowed(plan.right, on), toRight),
-        distinctExprs(on),
-      ),
-      distinctExprs(after),
-    );
+    const sides = { left: narrowed(plan.left, on), right: narrowed(plan.right, on) };
+    return rebuild({ ...plan, ...sides }, toLeft, toRight, on, after);
   }
   const [toLeft, after] = partition(above, within(left));
   const [toRight, on] = partition(
     plan.conditions,
     (each) => within(right)(each) && (isLookup(plan) || readsAny(each, right)),
   );
-  return rebuild(toLeft, toRight, on, after);
+  return rebuild(plan, toLeft, toRight, on, after);
 }
 
 function narrowed(side: Plan, on: readonly Expr[]): Plan {

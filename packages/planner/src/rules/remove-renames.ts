@@ -1,6 +1,6 @@
 import { outputsOf, partition } from "../plan/analysis.js";
-import type { Column } from "../plan/expr.js";
-import { compute, type Plan, type Query, type Relation } from "../plan/plan.js";
+import type { Column, Plan, Query, Relation } from "../plan/nodes.js";
+import { compute } from "../plan/plan.js";
 import { allNodesOf, mapExprs, mapSubqueries, rewriteBottomUp, substitute } from "../plan/traverse.js";
 
 /** Drops computed columns that only rename another, so that later rules see straight through to the source. */

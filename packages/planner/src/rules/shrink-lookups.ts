@@ -1,8 +1,8 @@
 import { isCorrelated, isLookup, neededFrom } from "../plan/analysis.js";
-import type { Column, Subquery } from "../plan/expr.js";
-import { group, limit, type Plan, type Query } from "../plan/plan.js";
-import { mapChildren, mapPlans, mapSubqueries } from "../plan/traverse.js";
-import type { RuleContext } from "./rule.js";
+import type { Column, Plan, Query, Subquery } from "../plan/nodes.js";
+import { group, limit } from "../plan/plan.js";
+import { mapSubqueries } from "../plan/traverse.js";
+import { type RuleContext, rewriteUnpushed } from "./rule.js";
 
 /** Grouping is worth its cost at the source when it leaves at most this share of the rows. */
 export const WORTHWHILE_SHARE = 0.5;
@@ -18,11 +18,9 @@ export function shrinkLookups(query: Query, { placement, estimator }: RuleContex
   };
   const shrinkSubquery = (subquery: Subquery): Subquery =>
     subquery.mode === "scalar" ? subquery : { ...subquery, plan: shrink(subquery.plan, subquery.result) };
-  const visit = (original: Plan): Plan => {
-    if (placement.canPush(original)) return original;
-    const plan = mapSubqueries(mapChildren(original, visit), shrinkSubquery);
+  return rewriteUnpushed(query, placement, (node) => {
+    const plan = mapSubqueries(node, shrinkSubquery);
     if (plan.kind !== "join" || !isLookup(plan)) return plan;
     return { ...plan, right: shrink(plan.right, [...neededFrom(plan.right, plan, new Set())]) };
-  };
-  return mapPlans(query, visit);
+  });
 }

@@ -1,17 +1,8 @@
 import { at, holdsEveryValue, TYPES } from "@braid/parser";
 import { fingerprint, isMovable, partition } from "../plan/analysis.js";
-import {
-  and,
-  type Call,
-  COMPARISON_OPERATORS,
-  conjuncts,
-  type Expr,
-  isCall,
-  literal,
-  or,
-  predicate,
-} from "../plan/expr.js";
-import { filter, type Plan, type Query } from "../plan/plan.js";
+import { and, COMPARISON_OPERATORS, conjuncts, isCall, literal, or, predicate } from "../plan/expr.js";
+import type { Call, Expr, Plan, Query } from "../plan/nodes.js";
+import { filter } from "../plan/plan.js";
 import { mapExprs, mapOperands, rewriteBottomUp } from "../plan/traverse.js";
 
 const MIRRORED: Readonly<Record<string, string>> = { "=": "=", "<>": "<>", "<": ">", "<=": ">=", ">": "<", ">=": "<=" };

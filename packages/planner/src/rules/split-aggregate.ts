@@ -9,18 +9,9 @@ import {
   TYPES,
 } from "@braid/parser";
 import { fingerprint } from "../plan/analysis.js";
-import {
-  type Aggregate,
-  aggregate,
-  and,
-  type Column,
-  call,
-  cast,
-  type Expr,
-  literal,
-  predicate,
-} from "../plan/expr.js";
-import { type Output, output } from "../plan/plan.js";
+import { aggregate, and, call, cast, literal, predicate } from "../plan/expr.js";
+import type { Aggregate, Column, Expr, Output } from "../plan/nodes.js";
+import { output } from "../plan/plan.js";
 
 const IGNORE_REPEATS = ["min", "max", "bool_and", "bool_or"];
 

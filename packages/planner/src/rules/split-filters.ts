@@ -1,8 +1,8 @@
 import { partition, weaken } from "../plan/analysis.js";
-import { conjuncts, type Expr } from "../plan/expr.js";
-import { type Filter, filter, type Plan, type Query } from "../plan/plan.js";
-import { mapChildren, mapPlans } from "../plan/traverse.js";
-import type { RuleContext } from "./rule.js";
+import { conjuncts } from "../plan/expr.js";
+import type { Expr, Filter, Plan, Query } from "../plan/nodes.js";
+import { filter } from "../plan/plan.js";
+import { type RuleContext, rewriteUnpushed } from "./rule.js";
 
 /** Splits a filter into what its system runs exactly, pre-filters for the rest, and the rest itself. */
 export function splitFilters(query: Query, { placement }: RuleContext): Query {
@@ -13,10 +13,7 @@ export function splitFilters(query: Query, { placement }: RuleContext): Query {
     const pushed = filter(input, [...exact, ...preFilters]);
     return declined.length === 0 ? pushed : { kind: "filter", input: pushed, conditions: declined };
   };
-  const visit = (original: Plan): Plan => {
-    if (placement.canPush(original)) return original;
-    const plan = mapChildren(original, visit);
+  return rewriteUnpushed(query, placement, (plan) => {
     return plan.kind === "filter" && placement.canPush(plan.input) ? split(plan) : plan;
-  };
-  return mapPlans(query, visit);
+  });
 }

@@ -9,11 +9,12 @@ import {
   readsAny,
   readsOnly,
 } from "../plan/analysis.js";
-import { type Column, call, type Expr, isCall, literal, predicate, type Subquery } from "../plan/expr.js";
+import { call, isCall, literal, predicate } from "../plan/expr.js";
 import { inlined } from "../plan/growth.js";
-import { type Compute, type Filter, filter, group, join, type Plan, type Query } from "../plan/plan.js";
-import { definitionsOf, mapChildren, mapExprs, mapOperands, mapPlans, substitute } from "../plan/traverse.js";
-import type { RuleContext } from "./rule.js";
+import type { Column, Compute, Expr, Filter, Plan, Query, Subquery } from "../plan/nodes.js";
+import { filter, group, join } from "../plan/plan.js";
+import { definitionsOf, mapExprs, mapOperands, substitute } from "../plan/traverse.js";
+import { type RuleContext, rewriteUnpushed } from "./rule.js";
 
 /** Aggregates whose value over no rows is known: NULL, or zero for a count. */
 const NULL_WHEN_EMPTY = [
@@ -118,9 +119,7 @@ function isOrdered(plan: Plan): boolean {
 
 /** Turns subqueries that cannot be pushed into joins, whose sides can be pushed and can exchange keys. */
 export function unnestSubqueries(query: Query, { placement }: RuleContext): Query {
-  const visit = (original: Plan): Plan => {
-    if (placement.canPush(original)) return original;
-    const plan = mapChildren(original, visit);
+  return rewriteUnpushed(query, placement, (plan) => {
     if ((plan.kind !== "filter" && plan.kind !== "compute") || isOrdered(plan.input)) return plan;
     if (plan.kind === "compute") return joinScalarSubqueries(plan);
     const [simple, nested] = partition(
@@ -135,6 +134,5 @@ export function unnestSubqueries(query: Query, { placement }: RuleContext): Quer
         joinScalarSubqueries({ kind: "filter", input: result, conditions: [condition] });
     }
     return filter(result, correlated);
-  };
-  return mapPlans(query, visit);
+  });
 }

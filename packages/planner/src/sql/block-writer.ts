@@ -1,16 +1,15 @@
 import { at, typeSql } from "@braid/parser";
 import { type ColumnSet, isCorrelated, neededFrom } from "../plan/analysis.js";
-import type { Column } from "../plan/expr.js";
-import type { Plan, Relation } from "../plan/plan.js";
+import type { Column, Plan, Relation, Subquery } from "../plan/nodes.js";
+import type { Dialect } from "../systems/dialect.js";
+import type { Origin } from "../systems/stored.js";
+import { Declined, decline, Term } from "../systems/term.js";
 import { aliasesFor, type Block, blockOf, bracket, type SelectItem, selectSql } from "./block.js";
 import type { Checks } from "./checks.js";
-import type { Dialect } from "./dialect.js";
 import { Inlining } from "./inlining.js";
-import { Declined, decline, type Origin, Term } from "./term.js";
+import type { Lookup } from "./operands.js";
 import { sqlOf } from "./translations.js";
-import { ExprWriter, type Lookup } from "./write-expr.js";
-import { writeNode } from "./write-nodes.js";
-import { writeSubquery } from "./write-subquery.js";
+import { ExprWriter } from "./write-expr.js";
 
 /** A column of a derived table or CTE, with the terms that it selects: one for each branch of a set operation. */
 export interface NamedColumn {
@@ -28,6 +27,12 @@ export interface Source {
   readonly plan: Plan;
   readonly block: Block;
   readonly needed: ColumnSet;
+}
+
+/** How each kind of node and subquery is written. They call the `BlockWriter` back for what is below them. */
+interface PartWriters {
+  writeNode(plan: Plan, needed: ColumnSet, writer: BlockWriter, outer: Lookup): Block;
+  writeSubquery(subquery: Subquery, writer: BlockWriter, lookup: Lookup, filtering: boolean): string;
 }
 
 export const NO_OUTER_QUERY: Lookup = (column) => decline(`it reads ${column.name} from the query around it`);
@@ -48,10 +53,11 @@ export class BlockWriter {
     readonly dialect: Dialect,
     utc: boolean,
     readonly checks: Checks,
+    private readonly parts: PartWriters,
   ) {
     this.inlining = new Inlining(dialect);
     this.exprs = new ExprWriter(dialect, utc, (subquery, lookup, filtering) =>
-      writeSubquery(subquery, this, lookup, filtering),
+      parts.writeSubquery(subquery, this, lookup, filtering),
     );
   }
 
@@ -60,7 +66,7 @@ export class BlockWriter {
   }
 
   write(plan: Plan, needed: ColumnSet, outer: Lookup): Source {
-    return { plan, needed, block: writeNode(plan, needed, this, outer) };
+    return { plan, needed, block: this.parts.writeNode(plan, needed, this, outer) };
   }
 
   writeInput(input: Plan, parent: Plan, needed: ColumnSet, outer: Lookup): Source {

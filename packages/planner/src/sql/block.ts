@@ -1,9 +1,11 @@
-import type { Column } from "../plan/expr.js";
-import { uniqueNames } from "../plan/table.js";
-import type { Dialect } from "./dialect.js";
-import type { Term } from "./term.js";
+import { columnsReadBy, hasSubquery } from "../plan/analysis.js";
+import type { Column, Plan } from "../plan/nodes.js";
+import { exprsOf } from "../plan/traverse.js";
+import type { Dialect } from "../systems/dialect.js";
+import { uniqueNames } from "../systems/table.js";
+import type { Term } from "../systems/term.js";
+import type { OperandWriter, SortTerm } from "./operands.js";
 import { chain } from "./translations.js";
-import type { ExprWriter, SortTerm } from "./write-expr.js";
 
 /** One SELECT under construction. Plan nodes merge into it for as long as SQL's order of clauses allows. */
 export interface Block {
@@ -34,6 +36,18 @@ export function blockOf(from: string | undefined, terms: Iterable<readonly [Colu
 /** Whether a block is no more than FROM and WHERE, so that joins, filters and grouping can still be added. */
 export function isOpen(block: Block): boolean {
   return !block.groupBy && !block.windowed && !block.limit;
+}
+
+/** Whether `plan`'s expressions need their input in a derived table, whatever clause they go into. */
+export function needsNamedColumns(plan: Plan, block: Block): boolean {
+  // An aggregate copied into a subquery would become that subquery's own.
+  if ((block.groupBy || block.windowed) && exprsOf(plan).some(hasSubquery)) return true;
+  // An aggregate of an outer query's columns would become that query's, and DuckDB takes none in a window or an outer join.
+  const mayBorrow = plan.kind === "join" ? plan.type === "inner" : plan.kind !== "group" && plan.kind !== "window";
+  return [...columnsReadBy(plan)].some((column) => {
+    const { heavy, isBorrowed } = block.terms.get(column)?.facts ?? {};
+    return heavy || (isBorrowed && !mayBorrow);
+  });
 }
 
 const LONGEST_NAME = 24;
@@ -86,7 +100,7 @@ function limitClauses(
 export function selectSql(
   block: Block,
   items: readonly SelectItem[],
-  writer: ExprWriter,
+  writer: OperandWriter,
   isOutermost: boolean,
 ): string {
   const { dialect } = writer;

@@ -1,6 +1,5 @@
 import { type ColumnSet, columnsIn, columnsReadBy, unionOf } from "../plan/analysis.js";
-import type { Column, Expr } from "../plan/expr.js";
-import type { Output, Plan, Query } from "../plan/plan.js";
+import type { Column, Expr, Output, Plan, Query } from "../plan/nodes.js";
 import { allNodesOf, subqueriesOf } from "../plan/traverse.js";
 
 /** Where a query checks that stored values fit their types. A column that is only passed on is checked by the reader. */

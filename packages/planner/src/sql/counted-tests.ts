@@ -1,30 +1,13 @@
 import { at, TYPES } from "@braid/parser";
-import {
-  aggregate,
-  call,
-  type Expr,
-  FALSE,
-  literal,
-  newColumn,
-  or,
-  predicate,
-  type Subquery,
-  TRUE,
-} from "../plan/expr.js";
-import { filter, type Plan } from "../plan/plan.js";
+import { aggregate, call, FALSE, literal, or, predicate, TRUE } from "../plan/expr.js";
+import type { Expr, Plan, Subquery } from "../plan/nodes.js";
+import { filter, group, output } from "../plan/plan.js";
 
 function hasRows(input: Plan): Expr {
-  const column = newColumn("matches", TYPES.BIGINT);
-  const outputs = [{ column, expr: aggregate("count_star", [], TYPES.BIGINT) }];
-  const plan: Plan = { kind: "group", input, keys: [], outputs };
-  const count: Subquery = {
-    kind: "subquery",
-    mode: "scalar",
-    plan,
-    result: [column],
-    test: undefined,
-    type: TYPES.BIGINT,
-  };
+  const matches = output("matches", aggregate("count_star", [], TYPES.BIGINT));
+  const plan = group(input, [], [matches]);
+  const result = [matches.column];
+  const count: Subquery = { kind: "subquery", mode: "scalar", plan, result, test: undefined, type: TYPES.BIGINT };
   return predicate(">", count, literal(TYPES.BIGINT, "0"));
 }
 

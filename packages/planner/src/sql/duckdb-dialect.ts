@@ -1,6 +1,7 @@
 import { quoteIdentifier, stringSql, typeSql } from "@braid/parser";
-import { type Call, COMPARISON_OPERATORS, type Literal } from "../plan/expr.js";
-import type { Dialect } from "./dialect.js";
+import { COMPARISON_OPERATORS } from "../plan/expr.js";
+import type { Dialect, Signature } from "../systems/dialect.js";
+import type { Literal } from "../systems/term.js";
 import { caseSql, sqlOf } from "./translations.js";
 
 const INFIX = [...COMPARISON_OPERATORS, "+", "-", "*", "/", "//", "%", "||", "~~", "~~*"];
@@ -13,7 +14,7 @@ export function standardLimit(count: bigint | undefined, offset: bigint): string
 }
 
 export function callSql(
-  { name, argNames, type }: Pick<Call, "name" | "argNames" | "type">,
+  { name, argNames, type }: Signature,
   args: readonly string[],
   quote: (name: string) => string,
 ): string {

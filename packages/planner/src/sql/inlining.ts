@@ -1,5 +1,5 @@
-import type { Dialect } from "./dialect.js";
-import { decline } from "./term.js";
+import type { Dialect } from "../systems/dialect.js";
+import { decline } from "../systems/term.js";
 
 const DERIVED_COLUMN = /\bt\d+\.["`]\w+["`]/g;
 const ONE_COLUMN = new RegExp(`^${DERIVED_COLUMN.source}$`);

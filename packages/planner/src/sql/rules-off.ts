@@ -1,6 +1,6 @@
 import { BraidError, didYouMean } from "@braid/parser";
-import type { CallSite, Dialect, Translations } from "./dialect.js";
-import { decline, type Term } from "./term.js";
+import type { CallSite, Dialect, Translations } from "../systems/dialect.js";
+import { decline, type Term } from "../systems/term.js";
 
 /** Rules that are about a clause rather than a function. */
 const TEXT_ORDER = "text order";

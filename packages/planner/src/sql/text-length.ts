@@ -1,5 +1,5 @@
-import type { Expr } from "../plan/expr.js";
-import type { Lookup } from "./write-expr.js";
+import type { Expr } from "../plan/nodes.js";
+import type { Lookup } from "./operands.js";
 
 /** No number or date is spelled with more characters. */
 const LONGEST_CAST = 48;

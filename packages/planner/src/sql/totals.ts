@@ -1,5 +1,6 @@
 import { literal } from "../plan/expr.js";
-import { type Group, group, ONE_ROW, project, type SetOperation } from "../plan/plan.js";
+import type { Group, SetOperation } from "../plan/nodes.js";
+import { group, ONE_ROW, project } from "../plan/plan.js";
 
 /** A grouping with each empty set as an aggregate of its own, which has a row even when there is no input. */
 export function withTotalsApart(plan: Group): SetOperation {

@@ -1,8 +1,8 @@
 import { at, type SqlType, sameType } from "@braid/parser";
 import { compareAsTheyAre } from "../plan/analysis.js";
 import { COMPARISON_OPERATORS, ORDER_OPERATORS } from "../plan/expr.js";
-import type { AggregateSite, CallSite, Translation, Translations, TypeIds } from "./dialect.js";
-import type { Term } from "./term.js";
+import type { AggregateSite, CallSite, Translation, Translations, TypeIds } from "../systems/dialect.js";
+import type { Term } from "../systems/term.js";
 
 export const SIGNED: TypeIds = ["TINYINT", "SMALLINT", "INTEGER", "BIGINT"];
 export const INTEGERS: TypeIds = [...SIGNED, "HUGEINT", "UTINYINT", "USMALLINT", "UINTEGER", "UBIGINT"];

@@ -1,13 +1,14 @@
 import { type Ast, isInteger, quoteIdentifier, TYPES } from "@braid/parser";
-import { type Aggregate, call, type Expr, literal, type Over, type SortKey } from "../plan/expr.js";
-import type { AggregateSite } from "./dialect.js";
-import { decline } from "./term.js";
-import type { ExprWriter, Lookup, SortTerm } from "./write-expr.js";
+import { call, literal } from "../plan/expr.js";
+import type { Aggregate, Expr, Over, SortKey } from "../plan/nodes.js";
+import type { AggregateSite } from "../systems/dialect.js";
+import { decline } from "../systems/term.js";
+import type { Lookup, OperandWriter, SortTerm } from "./operands.js";
 
 /** Window functions that ignore the frame. Some systems refuse one for them. */
 const FRAMELESS = ["row_number", "rank", "dense_rank", "percent_rank", "cume_dist", "ntile", "lag", "lead"];
 
-function sortTerms(keys: readonly SortKey[], writer: ExprWriter, lookup: Lookup): SortTerm[] {
+function sortTerms(keys: readonly SortKey[], writer: OperandWriter, lookup: Lookup): SortTerm[] {
   return keys.map((key) => ({ ...key, term: writer.term(key.expr, lookup) }));
 }
 
@@ -15,7 +16,7 @@ function clause(keyword: string, items: readonly string[]): string[] {
   return items.length > 0 ? [`${keyword} ${items.join(", ")}`] : [];
 }
 
-function frameSql(over: Over, sortKeys: readonly string[], writer: ExprWriter, lookup: Lookup): string {
+function frameSql(over: Over, sortKeys: readonly string[], writer: OperandWriter, lookup: Lookup): string {
   const { features, native, name } = writer.dialect;
   const { unit, start, end, exclude } = over.frame;
   const hasOffset = start.offset !== undefined || end.offset !== undefined;
@@ -40,7 +41,7 @@ function frameSql(over: Over, sortKeys: readonly string[], writer: ExprWriter, l
   return `${unit} BETWEEN ${bound(start)} AND ${bound(end)}${exclusion}`;
 }
 
-function overSql(name: string, over: Over, writer: ExprWriter, lookup: Lookup): { sql: string; ordered: boolean } {
+function overSql(name: string, over: Over, writer: OperandWriter, lookup: Lookup): { sql: string; ordered: boolean } {
   const { partitions, order: sortKeys } = writer.sorting(
     over.partitionBy.map((expr) => writer.term(expr, lookup)).filter((term) => !term.isConstantKey),
     sortTerms(over.orderBy, writer, lookup),
@@ -56,7 +57,7 @@ function overSql(name: string, over: Over, writer: ExprWriter, lookup: Lookup): 
   return { sql: ` OVER (${clauses.join(" ")})`, ordered: sortKeys.length > 0 };
 }
 
-function nativeSql(expr: Aggregate, over: string, writer: ExprWriter, lookup: Lookup): string {
+function nativeSql(expr: Aggregate, over: string, writer: OperandWriter, lookup: Lookup): string {
   const args = expr.args.map((arg) => writer.term(arg, lookup)).join(", ");
   if (expr.name === "grouping") return `GROUPING(${args})`;
   const inside = [
@@ -79,7 +80,7 @@ function withoutFilter(expr: Aggregate): Aggregate {
   return { ...expr, name: expr.name === "count_star" ? "count" : expr.name, args: chosen, filter: undefined };
 }
 
-export function writeAggregate(original: Aggregate, writer: ExprWriter, lookup: Lookup): string {
+export function writeAggregate(original: Aggregate, writer: OperandWriter, lookup: Lookup): string {
   const { dialect } = writer;
   const over = original.over && overSql(original.name, original.over, writer, lookup);
   if (dialect.native) return nativeSql(original, over?.sql ?? "", writer, lookup);

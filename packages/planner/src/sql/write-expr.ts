@@ -1,21 +1,15 @@
 import { at, type SqlType, TYPES, typeSql } from "@braid/parser";
 import { hasSubquery, memoize } from "../plan/analysis.js";
-import { AMONG, type Call, type Column, type Expr, type Literal, ONLY_IF, type Subquery } from "../plan/expr.js";
+import { AMONG, ONLY_IF } from "../plan/expr.js";
+import type { Call, Expr, Subquery } from "../plan/nodes.js";
 import { exprsOf, nodesOf, operandsOf } from "../plan/traverse.js";
+import type { CallSite, Dialect, Translations } from "../systems/dialect.js";
+import { Declined, decline, type Literal, Term } from "../systems/term.js";
 import { asCounts } from "./counted-tests.js";
-import type { CallSite, Dialect, Translations } from "./dialect.js";
 import { expandedLength } from "./inlining.js";
-import { Declined, decline, Term } from "./term.js";
+import type { Lookup, OperandWriter, SortTerm } from "./operands.js";
 import { maxLengthOf } from "./text-length.js";
 import { writeAggregate } from "./write-aggregate.js";
-
-export type Lookup = (column: Column) => Term;
-
-export interface SortTerm {
-  readonly term: Term;
-  readonly descending: boolean;
-  readonly nullsFirst: boolean;
-}
 
 /** Past this length a computed column is named in a derived table instead of being repeated. */
 const HEAVY_SQL_LENGTH = 400;
@@ -43,7 +37,7 @@ function takesCondition({ name, args }: Call, index: number): boolean {
 }
 
 /** Writes expressions in one dialect, or declines. */
-export class ExprWriter {
+export class ExprWriter implements OperandWriter {
   /** Whether any SQL written so far raises an error for some values that DuckDB can handle. */
   mayGiveUp = false;
 

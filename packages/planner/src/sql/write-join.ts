@@ -1,12 +1,10 @@
 import { type ColumnSet, isCorrelated, isLookup, joinKeys } from "../plan/analysis.js";
-import type { Column } from "../plan/expr.js";
-import type { Join } from "../plan/plan.js";
-import { type Block, bracket, isOpen, selectSql } from "./block.js";
+import type { Column, Join } from "../plan/nodes.js";
+import { decline, type Term } from "../systems/term.js";
+import { type Block, bracket, isOpen, needsNamedColumns, selectSql } from "./block.js";
 import { type BlockWriter, NO_OUTER_QUERY, type Source } from "./block-writer.js";
-import { decline, type Term } from "./term.js";
+import type { Lookup } from "./operands.js";
 import { chain } from "./translations.js";
-import type { Lookup } from "./write-expr.js";
-import { needsNamedColumns } from "./write-nodes.js";
 
 function sideBlock(plan: Join, side: Source, optional: boolean, writer: BlockWriter, outer: Lookup): Block {
   const { block } = side;

@@ -1,8 +1,8 @@
 import { isExactNumber, isFloat, quoteString } from "@braid/parser";
-import type { Expr, Literal } from "../plan/expr.js";
-import type { Dialect } from "./dialect.js";
+import type { Expr } from "../plan/nodes.js";
+import type { Dialect } from "../systems/dialect.js";
+import { type Literal, Term } from "../systems/term.js";
 import { callSql, duckdbDialect } from "./duckdb-dialect.js";
-import { Term } from "./term.js";
 import { ExprWriter } from "./write-expr.js";
 
 const LONGEST_DESCRIPTION = 160;

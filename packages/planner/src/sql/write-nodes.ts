@@ -1,13 +1,12 @@
 import { at } from "@braid/parser";
-import { type ColumnSet, columnsIn, columnsReadBy, hasSubquery, isVolatile, memoize } from "../plan/analysis.js";
-import type { Column } from "../plan/expr.js";
-import type { Compute, CteScan, Filter, Group, Plan, Scan, Sort, Window } from "../plan/plan.js";
-import { exprsOf, inputsOf } from "../plan/traverse.js";
-import { type Block, blockOf, bracket, isOpen } from "./block.js";
+import { type ColumnSet, columnsIn, columnsReadBy, isVolatile, memoize } from "../plan/analysis.js";
+import type { Column, Compute, CteScan, Filter, Group, Plan, Scan, Sort, Window } from "../plan/nodes.js";
+import { inputsOf } from "../plan/traverse.js";
+import { borrowed, decline, Term } from "../systems/term.js";
+import { type Block, blockOf, bracket, isOpen, needsNamedColumns } from "./block.js";
 import type { BlockWriter, Source } from "./block-writer.js";
-import { borrowed, decline, Term } from "./term.js";
+import type { Lookup } from "./operands.js";
 import { withTotalsApart } from "./totals.js";
-import type { Lookup } from "./write-expr.js";
 import { writeJoin } from "./write-join.js";
 import { writeSetOperation, writeValues } from "./write-set-operation.js";
 
@@ -54,18 +53,6 @@ export function writeNode(plan: Plan, needed: ColumnSet, writer: BlockWriter, ou
       return { ...(closes ? writer.wrap(input) : input.block), limit: { count: plan.count, offset: plan.offset } };
     }
   }
-}
-
-/** Whether `plan`'s expressions need their input in a derived table, whatever clause they go into. */
-export function needsNamedColumns(plan: Plan, block: Block): boolean {
-  // An aggregate copied into a subquery would become that subquery's own.
-  if ((block.groupBy || block.windowed) && exprsOf(plan).some(hasSubquery)) return true;
-  // An aggregate of an outer query's columns would become that query's, and DuckDB takes none in a window or an outer join.
-  const mayBorrow = plan.kind === "join" ? plan.type === "inner" : plan.kind !== "group" && plan.kind !== "window";
-  return [...columnsReadBy(plan)].some((column) => {
-    const { heavy, isBorrowed } = block.terms.get(column)?.facts ?? {};
-    return heavy || (isBorrowed && !mayBorrow);
-  });
 }
 
 function writeScan({ table, columns, slice }: Scan, writer: BlockWriter): Block {

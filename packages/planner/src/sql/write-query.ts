@@ -1,12 +1,15 @@
 import { at, type Field } from "@braid/parser";
 import { newColumn, predicate } from "../plan/expr.js";
 import { multipliesCtes } from "../plan/growth.js";
-import type { Cte, Query } from "../plan/plan.js";
+import type { Cte, Query } from "../plan/nodes.js";
+import type { Dialect } from "../systems/dialect.js";
+import type { Origin } from "../systems/stored.js";
+import { Declined, decline, orDeclined, type Term } from "../systems/term.js";
 import { aliasesFor, bracket, nestsAtLeast, selectSql } from "./block.js";
 import { BlockWriter, NO_OUTER_QUERY } from "./block-writer.js";
 import { checksOf, NO_CHECKS } from "./checks.js";
-import type { Dialect } from "./dialect.js";
-import { Declined, decline, type Origin, orDeclined, type Term } from "./term.js";
+import { writeNode } from "./write-nodes.js";
+import { writeSubquery } from "./write-subquery.js";
 
 export interface FetchedColumn extends Field {
   /** Set when a table's column is selected as it is stored, so the reader must convert and check it. */
@@ -65,7 +68,7 @@ export function writeQuery(
   utc: boolean,
   use: "fetch" | "nest" | "store" = "fetch",
 ): WrittenQuery {
-  const writer = new BlockWriter(dialect, utc, checksOf(query, use === "store"));
+  const writer = new BlockWriter(dialect, utc, checksOf(query, use === "store"), { writeNode, writeSubquery });
   const manner = multipliesCtes(query)
     ? (dialect.features.sharedCte ?? decline(`${dialect.name} would copy CTEs that read each other too many times`))
     : "";
@@ -94,7 +97,7 @@ export function writeKey(
   aliases: readonly [string, string],
   dialect: Dialect,
 ): { equal: string; keys: readonly string[] } {
-  const writer = new BlockWriter(dialect, true, NO_CHECKS);
+  const writer = new BlockWriter(dialect, true, NO_CHECKS, { writeNode, writeSubquery });
   const raw = aliases.map((alias) => `${alias}.${dialect.quote(origin.column.name)}`);
   const terms = new Map(raw.map((sql) => [newColumn(sql, origin.column.type), writer.storedTerm(sql, origin, true)]));
   const exact = orDeclined(() => ({

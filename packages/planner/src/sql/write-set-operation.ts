@@ -1,11 +1,10 @@
 import { at } from "@braid/parser";
 import { isCorrelated } from "../plan/analysis.js";
-import type { Column } from "../plan/expr.js";
-import type { Relation, SetOperation, Values } from "../plan/plan.js";
+import type { Column, Relation, SetOperation, Values } from "../plan/nodes.js";
+import { borrowed, decline, Term } from "../systems/term.js";
 import { aliasesFor, type Block, blockOf, bracket } from "./block.js";
 import type { BlockWriter } from "./block-writer.js";
-import { borrowed, decline, Term } from "./term.js";
-import type { Lookup } from "./write-expr.js";
+import type { Lookup } from "./operands.js";
 
 const MOST_REMOTE_ROWS = 200;
 /** SQLite takes no more in one chain. */

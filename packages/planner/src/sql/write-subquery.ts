@@ -1,10 +1,11 @@
 import { at } from "@braid/parser";
 import { compareAsTheyAre, yieldsAtMostOneRow } from "../plan/analysis.js";
-import { ORDER_OPERATORS, type Subquery } from "../plan/expr.js";
+import { ORDER_OPERATORS } from "../plan/expr.js";
+import type { Subquery } from "../plan/nodes.js";
+import { decline } from "../systems/term.js";
 import { bracket } from "./block.js";
 import type { BlockWriter } from "./block-writer.js";
-import { decline } from "./term.js";
-import type { Lookup } from "./write-expr.js";
+import type { Lookup } from "./operands.js";
 
 export function writeSubquery(subquery: Subquery, writer: BlockWriter, lookup: Lookup, filtering: boolean): string {
   const { dialect, exprs } = writer;

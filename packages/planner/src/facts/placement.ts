@@ -1,10 +1,10 @@
-import { isCorrelated, memoize, outputsOf } from "./plan/analysis.js";
-import type { Column, Expr } from "./plan/expr.js";
-import { type Cte, filter, type Plan, type Query } from "./plan/plan.js";
-import type { Remote, Table } from "./plan/table.js";
-import { allNodesOf, childrenOf, nodesOf } from "./plan/traverse.js";
-import { Declined, orDeclined } from "./sql/term.js";
-import { type WrittenQuery, writeQuery } from "./sql/write-query.js";
+import { isCorrelated, memoize, outputsOf } from "../plan/analysis.js";
+import type { Column, Cte, Expr, Plan, Query } from "../plan/nodes.js";
+import { filter } from "../plan/plan.js";
+import { childrenOf, cteReadsIn, nodesOf } from "../plan/traverse.js";
+import { type WrittenQuery, writeQuery } from "../sql/write-query.js";
+import type { Remote, Table } from "../systems/table.js";
+import { Declined, orDeclined } from "../systems/term.js";
 
 /** Answers where the parts of one query can run. */
 export class Placement {
@@ -14,7 +14,7 @@ export class Placement {
     private readonly query: Query,
     readonly utc: boolean,
   ) {
-    this.cteReads = allNodesOf(query).flatMap((node) => (node.kind === "cteScan" ? [node.cte] : []));
+    this.cteReads = cteReadsIn(query);
   }
 
   /** The tables below a node, through subqueries and CTEs. */
@@ -78,8 +78,7 @@ export class Placement {
     const isFilteredScan =
       plan.kind === "scan" || (plan.kind === "filter" && nodesOf(plan).length === 2 && plan.input.kind === "scan");
     if (levels.includes("filters") && !isFilteredScan) return new Declined("only columns and filters are pushed");
-    const inside =
-      query.ctes.length > 0 ? allNodesOf(query).flatMap((node) => (node.kind === "cteScan" ? [node.cte] : [])) : [];
+    const inside = query.ctes.length > 0 ? cteReadsIn(query) : [];
     const count = (reads: readonly number[], id: number): number => reads.filter((read) => read === id).length;
     const shared = query.ctes.find(({ id }) => count(inside, id) < count(this.cteReads, id));
     return shared && new Declined(`${shared.name} is read elsewhere too, and is fetched once`);

@@ -1,6 +1,12 @@
 import type { Ast, SqlType, TypeId } from "@braid/parser";
-import type { Call, Literal } from "../plan/expr.js";
-import type { Term } from "./term.js";
+import type { Literal, Term } from "./term.js";
+
+/** A call without its arguments. */
+export interface Signature {
+  readonly name: string;
+  readonly argNames?: readonly string[] | undefined;
+  readonly type: SqlType;
+}
 
 /** What a translation knows about the call that it writes. */
 export interface CallSite {
@@ -87,7 +93,7 @@ export interface Dialect {
   readonly functions: Translations;
   readonly aggregates: Translations<AggregateSite>;
   /** Set only for DuckDB, which takes every call and clause as the plan has it. */
-  readonly native?: (call: Pick<Call, "name" | "argNames" | "type">, args: readonly string[]) => string;
+  readonly native?: (call: Signature, args: readonly string[]) => string;
   quote(identifier: string): string;
   /** Whether the system can compute with values of this type. */
   supports(type: SqlType): boolean;

@@ -1,9 +1,11 @@
 import { at, TYPES } from "@braid/parser";
-import { columnsInAll } from "./plan/analysis.js";
-import { aggregate, type Column, cast, type Expr, isCall, literal, newColumn, predicate } from "./plan/expr.js";
-import { group, limit, output, type Plan, project, type Query, type Relation, scanOf } from "./plan/plan.js";
-import type { StoredColumn, Table } from "./plan/table.js";
-import { allNodesOf } from "./plan/traverse.js";
+import { columnsInAll } from "../plan/analysis.js";
+import { aggregate, cast, isCall, literal, newColumn, predicate } from "../plan/expr.js";
+import type { Column, Expr, Plan, Query, Relation } from "../plan/nodes.js";
+import { group, limit, output, project, scanOf } from "../plan/plan.js";
+import { allNodesOf } from "../plan/traverse.js";
+import type { StoredColumn } from "../systems/stored.js";
+import type { Table } from "../systems/table.js";
 
 const SAMPLE_ROWS = 10_000;
 

@@ -1,8 +1,9 @@
 import { at } from "@braid/parser";
-import { columnsIn, equalColumns, joinKeys, memoize, outputsOf } from "./plan/analysis.js";
-import { type Column, type Expr, ORDER_OPERATORS } from "./plan/expr.js";
-import type { Filter, Join, Plan, Query, Scan } from "./plan/plan.js";
-import type { StoredColumn } from "./plan/table.js";
+import { columnsIn, equalColumns, joinKeys, memoize, outputsOf } from "../plan/analysis.js";
+import { ORDER_OPERATORS } from "../plan/expr.js";
+import type { Column, Expr, Filter, Join, Plan, Query, Scan } from "../plan/nodes.js";
+import { bodyOf } from "../plan/traverse.js";
+import type { StoredColumn } from "../systems/stored.js";
 
 export interface Estimate {
   readonly rows: number;
@@ -19,6 +20,12 @@ const PATTERN = 0.1;
 const OTHER_CONDITION = 0.5;
 /** A join multiplies rows when it returns this many times the rows of its two sides. */
 const MULTIPLYING_FACTOR = 1.5;
+
+/** How many combinations of values some rows can hold, given how many values each part can take. */
+function combinations(sizes: readonly number[], rows: number): number {
+  const product = sizes.reduce((a, b) => a * b, 1);
+  return Math.max(1, Math.min(rows, product));
+}
 
 /** Guesses row counts from the sources' statistics. A bad guess costs time, never the answer. */
 export class Estimator {
@@ -40,13 +47,7 @@ export class Estimator {
   domain(plan: Plan, expr: Expr): number {
     const { domains, unfiltered } = this.of(plan);
     const sizes = [...columnsIn(expr)].map((column) => domains.get(column) ?? unfiltered);
-    return Math.max(
-      1,
-      Math.min(
-        unfiltered,
-        sizes.reduce((a, b) => a * b, 1),
-      ),
-    );
+    return combinations(sizes, unfiltered);
   }
 
   /** How many distinct combinations of `keys` the rows hold. */
@@ -62,13 +63,8 @@ export class Estimator {
   }
 
   private combinedDomain(plan: Plan, keys: readonly Expr[]): number {
-    return Math.max(
-      1,
-      Math.min(
-        this.of(plan).unfiltered,
-        keys.reduce((product, key) => product * this.domain(plan, key), 1),
-      ),
-    );
+    const sizes = keys.map((key) => this.domain(plan, key));
+    return combinations(sizes, this.of(plan).unfiltered);
   }
 
   private estimate(plan: Plan): Estimate {
@@ -78,12 +74,7 @@ export class Estimator {
       case "values":
         return { rows: plan.rows.length, unfiltered: plan.rows.length, domains: new Map() };
       case "cteScan": {
-        const body = this.of(
-          at(
-            this.query.ctes.filter(({ id }) => id === plan.cte),
-            0,
-          ).plan,
-        );
+        const body = this.of(bodyOf(plan, this.query));
         return {
           ...body,
           domains: new Map(

@@ -1,6 +1,5 @@
 import type { SqlType } from "@braid/parser";
-import type { Literal } from "../plan/expr.js";
-import type { StoredColumn, Table } from "../plan/table.js";
+import type { Origin } from "./stored.js";
 
 /** A dialect's ordinary answer to work that it cannot do exactly. It is thrown for control flow, so it has no stack. */
 export class Declined {
@@ -20,9 +19,13 @@ export function orDeclined<T>(attempt: () => T): T | Declined {
   }
 }
 
-export interface Origin {
-  readonly table: Table;
-  readonly column: StoredColumn;
+export interface Literal {
+  readonly kind: "literal";
+  readonly type: SqlType;
+  /** The value as DuckDB casts it to text. */
+  readonly text: string | null;
+  /** A string or integer as the user typed it, which DuckDB adapts to its surroundings. */
+  readonly untyped?: boolean;
 }
 
 export interface TermFacts {
