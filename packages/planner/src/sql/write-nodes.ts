@@ -129,6 +129,15 @@ function writeWindow(plan: Window, input: Source, writer: BlockWriter, outer: Lo
   return { ...extend(merges ? input.block : writer.wrap(input), plan, writer, outer), windowed: true };
 }
 
+/** Under grouping sets two names for one column are NULL in different rows, so each needs a column of its own. */
+function withKeysApart({ keys, sets }: Group, input: Source, writer: BlockWriter): Block | undefined {
+  if (!sets || new Set(keys.map((key) => writer.termOf(input.block, key).sql)).size === keys.length) return undefined;
+  if (!writer.dialect.native) decline(`${writer.dialect.name} could merge two keys of a grouping set`);
+  // A derived table selects each term once, so these are copies.
+  const terms = new Map([...input.block.terms].map(([column, term]) => [column, term.with({})]));
+  return writer.wrap({ ...input, block: { ...input.block, terms } }, true);
+}
+
 function writeGroup(plan: Group, input: Source, writer: BlockWriter, outer: Lookup): Block {
   const { dialect } = writer;
   const { keys, sets } = plan;
@@ -144,7 +153,7 @@ function writeGroup(plan: Group, input: Source, writer: BlockWriter, outer: Look
   };
   const keepsOrder = dialect.native !== undefined && input.block.order.length > 0;
   const merges = isOpen(input.block) && keys.every(isPlainKey) && !needsNamedColumns(plan, input.block) && !keepsOrder;
-  const block = merges ? input.block : writer.wrap(input, sets !== undefined);
+  const block = withKeysApart(plan, input, writer) ?? (merges ? input.block : writer.wrap(input, sets !== undefined));
   const lookup = writer.lookupIn(block, outer);
   const keySqls = (key: Column): readonly string[] => dialect.groupable(lookup(key));
   const keyTerm = (key: Column): Term => {
