@@ -14,7 +14,9 @@ import { isInstalled, JDBC_DRIVERS, pythonFor } from "./tools.js";
 function settingsFor(port, folder, token) {
   const classPath = JDBC_DRIVERS.map(jarOf).join(":");
   // The JVMs get a time zone of their own, so that anything that depends on it gives itself away.
-  const javaOptions = "-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Duser.timezone=America/Sao_Paulo";
+  // With the quick compiler alone, the code cache is too small for the classes that Spark generates.
+  const javaOptions =
+    "-XX:+UseSerialGC -Xms768m -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=400m -Duser.timezone=America/Sao_Paulo";
   return {
     "spark.connect.grpc.binding.address": "127.0.0.1",
     "spark.connect.grpc.binding.port": port,
@@ -50,6 +52,7 @@ function testSettings(folder) {
     "spark.connect.execute.manager.maintenanceInterval": "1s",
     "spark.connect.session.manager.defaultSessionTimeout": `${TIMEOUTS.session}s`,
     "spark.connect.session.manager.maintenanceInterval": "1s",
+    "spark.log.level": "WARN",
     "spark.eventLog.enabled": true,
     "spark.eventLog.dir": join(folder, "events"),
     "spark.eventLog.compress": false,

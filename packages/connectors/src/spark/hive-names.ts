@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import type { TableName } from "../common/connector.js";
+import type { Connection } from "../sql/driver/connection.js";
 import { DRAFT_PREFIX, qualifiedName, uniqueName } from "../sql/driver/statements.js";
 import { tablesSql } from "./catalog.js";
-import type { SparkConnection } from "./connection.js";
 import { hiveDialect } from "./dialect.js";
 import { textLiteral } from "./types.js";
 
@@ -36,7 +36,11 @@ export function beside({ database }: TableName, table: string): string {
 }
 
 /** The tables and views beside `name` that match a pattern with `*` and `|`. */
-export async function tablesLike(connection: SparkConnection, name: TableName, pattern: string): Promise<string[]> {
+export async function tablesLike(
+  connection: Connection,
+  name: Pick<TableName, "database">,
+  pattern: string,
+): Promise<string[]> {
   const rows = await connection.query(`${tablesSql(name.database)} LIKE ${textLiteral(pattern)}`);
   return rows.flatMap(([database, table]) => (database && table ? [table] : []));
 }

@@ -7,6 +7,7 @@ import type {
   WantedName,
   WriteRequest,
 } from "../common/connector.js";
+import type { Connection } from "../sql/driver/connection.js";
 import type { Driver } from "../sql/driver/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
 import { findDatabase } from "../sql/writing/write-table.js";
@@ -44,8 +45,8 @@ export class SparkSystem extends SqlSystem {
   override async listTables(database: string, signal: AbortSignal): Promise<string[]> {
     const exact = findByName(database, await this.listDatabases(signal), String);
     if (exact === undefined) return [];
-    const rows = await this.use({ signal, repeatable: true }, (connection) => connection.query(tablesSql(exact)));
-    return rows.map(([, name]) => name ?? "").sort();
+    const list = (connection: Connection): Promise<string[]> => tablesLike(connection, { database: exact }, "*");
+    return (await this.use({ signal, repeatable: true }, list)).sort();
   }
 
   properties(name: TableName, signal: AbortSignal): Promise<TableProperties | undefined> {
