@@ -19,8 +19,9 @@ import {
 import { fixedWidthTimestamp } from "../columns/calendar.js";
 import type { SourceTable } from "../common/connector.js";
 import { parseFloating, signed } from "../sql/translations/numbers.js";
+import { STANDARD_DIALECT, STANDARD_FEATURES } from "../sql/translations/standard.js";
 import { asUtf8, bareConstant, overBytes, textLiteral } from "./exact-text.js";
-import { AGGREGATES, FUNCTIONS } from "./functions.js";
+import { AGGREGATES, DATE_FUNCTIONS, NUMBER_FUNCTIONS } from "./functions.js";
 import { type Server, SORTED_CHARACTERS } from "./server.js";
 import { suitsCharacterSet, TEXT_FUNCTIONS } from "./text-functions.js";
 import { giveUpUnless, MOST_DECIMAL_SCALE } from "./types.js";
@@ -113,15 +114,15 @@ const COMPARISONS = merge(
   LOGIC,
   comparisons({ operands: (terms) => terms.map((term) => term.sql), plain, notDistinct: (a, b) => `(${a} <=> ${b})` }),
 );
-const ON_CHARACTERS = merge(COMPARISONS, FUNCTIONS, TEXT_FUNCTIONS);
-const ON_BYTES = merge(COMPARISONS, FUNCTIONS, overBytes(TEXT_FUNCTIONS));
+const ON_CHARACTERS = merge(COMPARISONS, DATE_FUNCTIONS, NUMBER_FUNCTIONS, TEXT_FUNCTIONS);
+const ON_BYTES = merge(COMPARISONS, DATE_FUNCTIONS, NUMBER_FUNCTIONS, overBytes(TEXT_FUNCTIONS));
 
 export function mySqlDialect(server: Server): Dialect {
   return {
+    ...STANDARD_DIALECT,
     name: server.isMariaDb ? "MariaDB" : "MySQL",
     features: {
-      booleans: true,
-      windowsInSubqueries: true,
+      ...STANDARD_FEATURES,
       fullJoin: "none",
       groupingSets: false,
       // MySQL can sort wrongly by a window function that ORDER BY repeats.
@@ -130,12 +131,7 @@ export function mySqlDialect(server: Server): Dialect {
       // MySQL has them since 8.0.14, but a merged one can put the outer columns where they cannot be read.
       correlatedDerivedTables: false,
       uncorrelatedJoins: !server.correlatedJoins,
-      quantifiedComparisons: true,
-      checksScalarSubqueries: true,
-      nullsSort: "low",
       nullOrderClause: false,
-      frameUnits: ["ROWS", "RANGE"],
-      frameExclusion: false,
       noTable: "DUAL",
       maxSqlLength: 1 << 20,
       fence: `LIMIT ${ALL_ROWS}`,

@@ -1,5 +1,6 @@
 import { quoteString } from "@braid/parser";
 import { orDeclined, Term, type Translations } from "@braid/planner";
+import { rewritten } from "../sql/translations/standard.js";
 import type { Server } from "./server.js";
 
 /**
@@ -45,16 +46,9 @@ function asCharacters(term: Term): Term {
 
 /** Functions that were written for characters, made to take and give bytes. */
 export function overBytes(functions: Translations): Translations {
-  const entries = Object.entries(functions).map(([name, translations]): [string, Translations[string]] => [
-    name,
-    translations.map(({ accepts, write }) => ({
-      accepts,
-      write: (args, site) => {
-        const sql = write(args.map(asCharacters), site);
-        // REGEXP_REPLACE gives UTF-16 on these servers.
-        return sql !== undefined && site.type.id === "VARCHAR" ? asBytes(asUtf8(sql)) : sql;
-      },
-    })),
-  ]);
-  return Object.fromEntries(entries);
+  return rewritten(functions, (write) => (args, site) => {
+    const sql = write(args.map(asCharacters), site);
+    // REGEXP_REPLACE gives UTF-16 on these servers.
+    return sql !== undefined && site.type.id === "VARCHAR" ? asBytes(asUtf8(sql)) : sql;
+  });
 }

@@ -1,9 +1,6 @@
 import { formatDecimal, holdsEveryValue, type SqlType, scaleOf, type TypeId, unscaledRange } from "@braid/parser";
 import {
-  type AggregateSite,
-  ANY,
   aggregateRule,
-  BOOLEAN,
   type CallSite,
   castRule,
   DECIMAL,
@@ -11,32 +8,16 @@ import {
   EXACT,
   FLOATS,
   MOMENTS,
-  merge,
   NUMBERS,
   rule,
   SIGNED,
-  STANDARD_WINDOWS,
   type Term,
   type Translation,
-  type Translations,
 } from "@braid/planner";
+import { type Aggregate, aggregates, castResults, spreads } from "../sql/translations/aggregates.js";
 import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/translations/dates.js";
-import {
-  averages,
-  EXACT_ROUNDING,
-  exactToDouble,
-  type NumberStyle,
-  roundDouble,
-  withinRange,
-} from "../sql/translations/numbers.js";
-import { skippingNulls } from "../sql/translations/text.js";
-
-const numbers: NumberStyle = {
-  double: (sql) => `(${sql} + 0e0)`,
-  truncate: (sql) => `TRUNCATE(${sql}, 0)`,
-  subtractsFromFrames: true,
-  sum: (term, site) => site.apply("SUM", term.sql),
-};
+import { type NumberStyle, numberFunctions, withinRange } from "../sql/translations/numbers.js";
+import { DECLINED } from "../sql/translations/standard.js";
 
 /** The server computes in 64 bits. Scaled up by this, a narrower result overflows exactly where DuckDB's does. */
 const HEADROOM: Partial<Record<TypeId, bigint>> = { TINYINT: 1n << 56n, SMALLINT: 1n << 48n, INTEGER: 1n << 32n };
@@ -81,18 +62,26 @@ function castExact(term: Term, site: CallSite): string {
 
 const casts: Translation[] = [
   castRule(EXACT, EXACT, castExact),
-  castRule(EXACT, DOUBLE, (term, site) => exactToDouble(term, site, numbers)),
   castRule(FLOATS, DOUBLE, (term) => term.sql),
   castRule(FLOATS, SIGNED, (term, site) => {
     const limit = formatDecimal((unscaledRange(site.type)[1] * 99n) / 100n, 0);
     return site.onlyIf(`ABS(${term}) < ${limit}`, `CAST(ROUND(${term}) AS SIGNED)`);
   }),
-  castRule(BOOLEAN, SIGNED, (term) => term.sql),
-  castRule(NUMBERS, BOOLEAN, (term) => `(${term} <> 0)`),
   castRule(MOMENTS, MOMENTS, (term, site) =>
     needsZoneRules(site, term) ? undefined : `CAST(${term} AS ${site.type.id === "DATE" ? "DATE" : "DATETIME(6)"})`,
   ),
 ];
+
+const numbers: NumberStyle = {
+  double: (sql) => `(${sql} + 0e0)`,
+  truncate: (sql) => `TRUNCATE(${sql}, 0)`,
+  checked,
+  arithmetic: (operator) => [arithmetic(operator)],
+  negate: (a) => (a.type.id === "DOUBLE" ? `(- ${a})` : `(0 - ${a})`),
+  casts,
+  subtractsFromFrames: true,
+  sum: (term, site) => site.apply("SUM", term.sql),
+};
 
 const PARTS: Readonly<Record<DatePart, (moment: string) => string>> = {
   year: (m) => `YEAR(${m})`,
@@ -150,29 +139,16 @@ function whole(write: (sql: string) => string): Translation[] {
   ];
 }
 
-export const FUNCTIONS: Translations = merge(dateFunctions(calendar), EXACT_ROUNDING, {
-  cast: casts,
-  "+": [arithmetic("+")],
-  "*": [arithmetic("*")],
-  "-": [
-    arithmetic("-"),
-    rule([NUMBERS], ([a], site) => checked(a.type.id === "DOUBLE" ? `(- ${a})` : `(0 - ${a})`, site)),
-  ],
-  "/": [rule([DOUBLE, DOUBLE], ([a, b]) => `(${a} / NULLIF(${b}, 0))`)],
+export const DATE_FUNCTIONS = dateFunctions(calendar);
+
+export const NUMBER_FUNCTIONS = numberFunctions(numbers, {
   "//": [rule([SIGNED, SIGNED], ([a, b], site) => checked(`(${a} DIV NULLIF(${b}, 0))`, site))],
-  "%": [rule([EXACT, EXACT], ([a, b]) => `(${a} % NULLIF(${b}, 0))`)],
-  abs: [rule([NUMBERS], ([a], site) => checked(`ABS(${a})`, site))],
-  sign: [rule([NUMBERS], ([a]) => `SIGN(${a})`)],
   floor: whole((sql) => `FLOOR(${sql})`),
   ceil: whole((sql) => `CEILING(${sql})`),
   trunc: whole(numbers.truncate),
-  round: roundDouble(numbers),
-  sqrt: [rule([DOUBLE], ([a], site) => site.onlyIf(`${a} >= 0`, `SQRT(${a})`))],
-  greatest: skippingNulls("GREATEST"),
-  least: skippingNulls("LEAST"),
 });
 
-function spread(name: string): Translation<AggregateSite>[] {
+function spread(name: string): Aggregate {
   return [
     aggregateRule([NUMBERS], ([a], site) =>
       site.windowed || site.distinct ? undefined : site.apply(name, numbers.double(a.sql)),
@@ -180,31 +156,9 @@ function spread(name: string): Translation<AggregateSite>[] {
   ];
 }
 
-/** MySQL numbers rows with an unsigned type, from which a greater number cannot be subtracted. */
-const NUMBERINGS = ["row_number", "rank", "dense_rank", "ntile"].map(
-  (name): Translations<AggregateSite> => ({
-    [name]: (STANDARD_WINDOWS[name] ?? []).map(({ accepts, write }) => ({
-      accepts,
-      write: (args, site) => {
-        const sql = write(args, site);
-        return sql && `CAST(${sql} AS SIGNED)`;
-      },
-    })),
-  }),
+export const AGGREGATES = castResults(
+  aggregates(numbers, { ...spreads(spread), percent_rank: DECLINED, cume_dist: DECLINED }),
+  // MySQL numbers rows with an unsigned type, from which a greater number cannot be subtracted.
+  ["row_number", "rank", "dense_rank", "ntile"],
+  "SIGNED",
 );
-
-export const AGGREGATES: Translations<AggregateSite> = merge(...NUMBERINGS, STANDARD_WINDOWS, {
-  sum: [
-    aggregateRule([EXACT], ([a], site) => site.apply("SUM", a.sql)),
-    aggregateRule([FLOATS], ([a], site) => (site.sliding ? undefined : site.apply("SUM", a.sql))),
-  ],
-  avg: averages(numbers),
-  min: [aggregateRule([ANY], ([a], site) => site.apply("MIN", a.sql))],
-  max: [aggregateRule([ANY], ([a], site) => site.apply("MAX", a.sql))],
-  bool_and: [aggregateRule([BOOLEAN], ([a], site) => site.apply("MIN", a.sql))],
-  bool_or: [aggregateRule([BOOLEAN], ([a], site) => site.apply("MAX", a.sql))],
-  stddev_samp: spread("STDDEV_SAMP"),
-  stddev_pop: spread("STDDEV_POP"),
-  var_samp: spread("VAR_SAMP"),
-  var_pop: spread("VAR_POP"),
-});

@@ -1,6 +1,5 @@
-import { at, isExactNumber, isFloat, quoteIdentifier, type SqlType } from "@braid/parser";
+import { at, isExactNumber, isFloat, type SqlType } from "@braid/parser";
 import {
-  ALL_SET_OPERATIONS,
   ANY,
   comparisons,
   type Dialect,
@@ -9,7 +8,6 @@ import {
   merge,
   ORDER_OPERATORS,
   type PlainComparison,
-  standardLimit,
   storedOperands,
   type Term,
   type Translations,
@@ -17,9 +15,10 @@ import {
 } from "@braid/planner";
 import { parseMoment } from "../columns/calendar.js";
 import { parseFloating, signed } from "../sql/translations/numbers.js";
+import { STANDARD_DIALECT, STANDARD_FEATURES } from "../sql/translations/standard.js";
 import { textLiteral } from "./catalog.js";
-import { aggregates, castTo, FUNCTIONS } from "./functions.js";
-import { textFunctions } from "./text-functions.js";
+import { castTo, DATE_FUNCTIONS, NUMBER_FUNCTIONS, postgresAggregates } from "./functions.js";
+import { postgresTextFunctions } from "./text-functions.js";
 import { TYPE_NAMES } from "./types.js";
 
 export interface Server {
@@ -111,37 +110,34 @@ export function postgresDialect({ version, encoding, sortsBytewise }: Server): D
     notDistinct: (a, b) => `(${a} IS NOT DISTINCT FROM ${b})`,
   });
   return {
+    ...STANDARD_DIALECT,
     name: "Postgres",
     features: {
-      booleans: true,
-      windowsInSubqueries: true,
+      ...STANDARD_FEATURES,
       fullJoin: "on equality",
-      groupingSets: true,
-      setOperations: ALL_SET_OPERATIONS,
-      correlatedDerivedTables: true,
-      quantifiedComparisons: true,
-      checksScalarSubqueries: true,
       nullsSort: "high",
-      nullOrderClause: true,
       frameUnits: version >= 110_000 ? ["ROWS", "RANGE", "GROUPS"] : ["ROWS"],
       frameExclusion: version >= 110_000,
-      noTable: undefined,
       maxSqlLength: 64 << 20,
       fence: "OFFSET 0",
       sharedCte: version >= 120_000 ? "MATERIALIZED " : "",
       hashesLists: version >= 140_000,
     },
-    functions: merge(LOGIC, ARRAY_LISTS, compare, FUNCTIONS, textFunctions(encoding === "UTF8")),
-    aggregates: aggregates(sortable),
-    quote: quoteIdentifier,
+    functions: merge(
+      LOGIC,
+      ARRAY_LISTS,
+      compare,
+      DATE_FUNCTIONS,
+      NUMBER_FUNCTIONS,
+      postgresTextFunctions(encoding === "UTF8"),
+    ),
+    aggregates: postgresAggregates(sortable),
     supports: (type) => type.id in TYPE_NAMES || type.id === "NULL",
     literal,
     sortable,
     againstSubquery: operands,
-    groupable: (term) => [term.sql],
     output: (term) => (term.facts.literal || term.type.id === "DECIMAL" ? term.sql : castTo(term.sql, term.type)),
     among: (subject, list) => `(${subject} = ANY ('{${list}}'::${TYPE_NAMES[subject.type.id]}[]))`,
-    limit: standardLimit,
     giveUpUnless: (condition) => `1 / CAST(${condition} AS integer) = 1`,
   };
 }

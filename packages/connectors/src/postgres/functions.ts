@@ -1,6 +1,5 @@
 import { holdsEveryValue, type SqlType, scaleOf } from "@braid/parser";
 import {
-  type AggregateSite,
   aggregateRule,
   BOOLEAN,
   type CallSite,
@@ -12,41 +11,29 @@ import {
   FLOATS,
   INTEGERS,
   MOMENTS,
-  merge,
   NUMBERS,
   rule,
   SIGNED,
-  STANDARD_WINDOWS,
   TEXT,
   type Term,
   type Translation,
-  type Translations,
   variadic,
 } from "@braid/planner";
-import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/translations/dates.js";
 import {
-  averages,
-  EXACT_ROUNDING,
-  exactToDouble,
-  type NumberStyle,
-  roundDouble,
-  withinRange,
-} from "../sql/translations/numbers.js";
+  type Aggregate,
+  type Aggregates,
+  aggregates,
+  applying,
+  castResults,
+  spreads,
+} from "../sql/translations/aggregates.js";
+import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/translations/dates.js";
+import { type NumberStyle, numberFunctions, withinRange } from "../sql/translations/numbers.js";
 import { TYPE_NAMES } from "./types.js";
 
 export function castTo(sql: string, type: SqlType): string {
   return `CAST(${sql} AS ${TYPE_NAMES[type.id] ?? "integer"})`;
 }
-
-const numbers: NumberStyle = {
-  double: (sql) => `CAST(${sql} AS float8)`,
-  truncate: (sql) => `TRUNC(${sql})`,
-  subtractsFromFrames: false,
-  sum: (term, site) => {
-    const sum = site.apply("SUM", term.sql);
-    return ["TINYINT", "SMALLINT", "INTEGER"].includes(term.type.id) ? `CAST(${sum} AS numeric)` : sum;
-  },
-};
 
 /** Postgres has no one-byte integer, so it would not overflow where DuckDB does. */
 function checked(sql: string, site: CallSite): string | undefined {
@@ -84,11 +71,9 @@ function castExact(term: Term, site: CallSite): string | undefined {
 
 const casts: Translation[] = [
   castRule(EXACT, EXACT, castExact),
-  castRule(EXACT, DOUBLE, (term, site) => exactToDouble(term, site, numbers)),
   castRule([...SIGNED, "FLOAT"], FLOATS, (term, site) => castTo(term.sql, site.type)),
   castRule(FLOATS, ["SMALLINT", "INTEGER", "BIGINT"], (term, site) => castTo(term.sql, site.type)),
   castRule(BOOLEAN, SIGNED, (term, site) => castTo(`CAST(${term} AS integer)`, site.type)),
-  castRule(NUMBERS, BOOLEAN, (term) => `(${term} <> 0)`),
   castRule([...INTEGERS, "BOOLEAN", "UUID"], TEXT, (term) => `CAST(${term} AS text)`),
   castRule(DECIMAL, TEXT, (term) =>
     digitsOf(term.type) > scaleOf(term.type) ? `CAST(ROUND(${term}, ${scaleOf(term.type)}) AS text)` : undefined,
@@ -96,6 +81,19 @@ const casts: Translation[] = [
   castRule(DATE, TEXT, (term) => `REPLACE(CAST(${term} AS text), ' BC', ' (BC)')`),
   castRule(MOMENTS, MOMENTS, (term, site) => (needsZoneRules(site, term) ? undefined : castTo(term.sql, site.type))),
 ];
+
+const numbers: NumberStyle = {
+  double: (sql) => `CAST(${sql} AS float8)`,
+  truncate: (sql) => `TRUNC(${sql})`,
+  checked,
+  arithmetic,
+  casts,
+  subtractsFromFrames: false,
+  sum: (term, site) => {
+    const sum = site.apply("SUM", term.sql);
+    return ["TINYINT", "SMALLINT", "INTEGER"].includes(term.type.id) ? `CAST(${sum} AS numeric)` : sum;
+  },
+};
 
 const PART_NAMES: Partial<Record<DatePart, string>> = { dayofweek: "dow", dayofyear: "doy" };
 
@@ -118,68 +116,45 @@ const calendar: Calendar = {
   dateOf: (timestamp) => `CAST(${timestamp} AS date)`,
 };
 
-export const FUNCTIONS: Translations = merge(dateFunctions(calendar), EXACT_ROUNDING, {
-  cast: casts,
-  "+": arithmetic("+"),
-  "*": arithmetic("*"),
-  "-": [...arithmetic("-"), rule([NUMBERS], ([a], site) => checked(`(- ${a})`, site))],
+export const DATE_FUNCTIONS = dateFunctions(calendar);
+
+export const NUMBER_FUNCTIONS = numberFunctions(numbers, {
   "/": [rule([FLOATS, FLOATS], ([a, b], site) => `(${a} / NULLIF(${b}, ${castTo("0", site.type)}))`)],
   "//": [
     rule([SIGNED, SIGNED], ([a, b], site) => checked(`(${a} / NULLIF(${b}, ${castTo("0", site.type)}))`, site)),
     rule([INTEGERS, INTEGERS], ([a, b]) => `DIV(${a}, NULLIF(${b}, 0))`),
   ],
   "%": [rule([EXACT, EXACT], ([a, b], site) => `(${a} % NULLIF(${b}, ${castTo("0", site.type)}))`)],
-  abs: [rule([NUMBERS], ([a], site) => checked(`ABS(${a})`, site))],
   sign: [rule([EXACT], ([a]) => `CAST(SIGN(CAST(${a} AS numeric)) AS smallint)`)],
-  floor: [rule([[...DECIMAL, ...DOUBLE]], ([a]) => `FLOOR(${a})`)],
-  ceil: [rule([[...DECIMAL, ...DOUBLE]], ([a]) => `CEIL(${a})`)],
-  trunc: [rule([[...DECIMAL, ...DOUBLE]], ([a]) => `TRUNC(${a})`)],
-  round: roundDouble(numbers),
   sqrt: [rule([DOUBLE], ([a]) => `SQRT(${a})`)],
   greatest: [variadic([...NUMBERS, ...MOMENTS], (args) => `GREATEST(${args.join(", ")})`)],
   least: [variadic([...NUMBERS, ...MOMENTS], (args) => `LEAST(${args.join(", ")})`)],
 });
 
-/** Over exact numbers only: there Postgres is exact, while over doubles it can miss a variance of zero. */
-function spread(name: string): Translation<AggregateSite>[] {
-  return [aggregateRule([EXACT], ([a], site) => numbers.double(site.apply(name, a.sql)))];
-}
-
-export function aggregates(sortable: (term: Term) => string | undefined): Translations<AggregateSite> {
-  const extreme = (name: string, forBooleans: string): Translation<AggregateSite>[] => [
-    aggregateRule([BOOLEAN], ([a], site) => site.apply(forBooleans, a.sql)),
+export function postgresAggregates(sortable: (term: Term) => string | undefined): Aggregates {
+  const extreme = (name: string, forBooleans: string): Aggregate => [
+    ...applying(forBooleans, BOOLEAN),
     aggregateRule([[...NUMBERS, ...MOMENTS, ...TEXT, "TIME"]], ([a], site) => {
       const key = sortable(a);
       if (key === undefined || key === a.sql) return key && site.apply(name, key);
       return `(${site.apply(name, key)} COLLATE "default")`;
     }),
   ];
-  // NTILE alone returns a 32-bit integer, which would overflow sooner than DuckDB's.
-  const ntile = STANDARD_WINDOWS.ntile?.map(
-    ({ accepts, write }): Translation<AggregateSite> => ({
-      accepts,
-      write: (args, site) =>
-        write(args, { ...site, apply: (name, count) => `CAST(${site.apply(name, count)} AS bigint)` }),
-    }),
-  );
-  return merge({ ntile: ntile ?? [] }, STANDARD_WINDOWS, {
+  const table = aggregates(numbers, {
     sum: [
       aggregateRule([EXACT], ([a], site) => numbers.sum(a, site)),
       aggregateRule([FLOATS], ([a], site) => site.apply("SUM", a.type.id === "FLOAT" ? numbers.double(a.sql) : a.sql)),
     ],
-    avg: averages(numbers),
     min: extreme("MIN", "BOOL_AND"),
     max: extreme("MAX", "BOOL_OR"),
-    bool_and: [aggregateRule([BOOLEAN], ([a], site) => site.apply("BOOL_AND", a.sql))],
-    bool_or: [aggregateRule([BOOLEAN], ([a], site) => site.apply("BOOL_OR", a.sql))],
-    stddev_samp: spread("STDDEV_SAMP"),
-    stddev_pop: spread("STDDEV_POP"),
-    var_samp: spread("VAR_SAMP"),
-    var_pop: spread("VAR_POP"),
-    percent_rank: [aggregateRule([], (_, site) => site.apply("PERCENT_RANK", ""))],
-    cume_dist: [aggregateRule([], (_, site) => site.apply("CUME_DIST", ""))],
+    bool_and: applying("BOOL_AND", BOOLEAN),
+    bool_or: applying("BOOL_OR", BOOLEAN),
+    // Over exact numbers only: there Postgres is exact, while over doubles it can miss a variance of zero.
+    ...spreads((name) => [aggregateRule([EXACT], ([a], site) => numbers.double(site.apply(name, a.sql)))]),
     grouping: [
       { accepts: (types) => types.length < 32, write: (args) => `CAST(GROUPING(${args.join(", ")}) AS bigint)` },
     ],
   });
+  // NTILE alone returns a 32-bit integer, which would overflow sooner than DuckDB's.
+  return castResults(table, ["ntile"], "bigint");
 }

@@ -1,7 +1,6 @@
 import {
   type CallSite,
   INTEGERS,
-  merge,
   rule,
   TEXT,
   type Term,
@@ -10,14 +9,15 @@ import {
   variadic,
 } from "@braid/planner";
 import { caseTable, type LetterCase, SPACES, unsettledCharacter } from "../sql/translations/letter-case.js";
-import { likeText, ONE_CHARACTER, patterns } from "../sql/translations/like.js";
-import { substrings } from "../sql/translations/text.js";
+import { likeText, ONE_CHARACTER } from "../sql/translations/like.js";
+import { type Side, type TextStyle, textFunctions } from "../sql/translations/text.js";
 import { textLiteral } from "./catalog.js";
 
+const TRIMS = { BOTH: "BTRIM", LEADING: "LTRIM", TRAILING: "RTRIM" };
 const UNSETTLED = textLiteral(unsettledCharacter((hex) => `\\U${hex.padStart(8, "0")}`));
 
 /** `countsCharacters` is false under SQL_ASCII, where the server takes every byte for a character. */
-export function textFunctions(countsCharacters: boolean): Translations {
+export function postgresTextFunctions(countsCharacters: boolean): Translations {
   const isAscii = (text: string): string =>
     countsCharacters ? `OCTET_LENGTH(${text}) = LENGTH(${text})` : `${text} ~ '^[\\x01-\\x7f]*$'`;
   const byCharacter = (text: Term | string, sql: string, site: CallSite): string =>
@@ -30,47 +30,37 @@ export function textFunctions(countsCharacters: boolean): Translations {
     const others = site.onlyIf(`${text} !~ ${UNSETTLED}`, `TRANSLATE(${text}, '${table.from}', '${table.to}')`);
     return `(CASE WHEN ${isAscii(text.sql)} THEN ${ascii} COLLATE "default" ELSE ${others} END)`;
   };
-  const trim = (name: string): Translation[] => [
-    rule([TEXT], ([text], site) => byCharacter(text, `${name}(${text}, '${countsCharacters ? SPACES : " "}')`, site)),
-    rule([TEXT, TEXT], ([text, characters], site) => byCharacter(text, `${name}(${text}, ${characters})`, site)),
-  ];
-
-  return merge(
-    patterns({
-      match: (subject, pattern, term, site) => {
-        const like = (text: string): string => `(${text} LIKE ${textLiteral(likeText(pattern))} ESCAPE '!')`;
-        const stored = term?.facts.stored;
-        const plain = stored?.column.collation === "C" && /^(text|varchar)$/.test(stored.column.nativeType);
-        const sql = like(plain ? stored.raw : subject);
-        return pattern.includes(ONE_CHARACTER) ? byCharacter(subject, sql, site) : sql;
-      },
-      lower: (text, site) => convertCase(text, "lower", site),
-    }),
-    substrings((text, start, length, site) =>
-      byCharacter(text, `SUBSTR(${text}, ${start}${length === undefined ? "" : `, ${length}`})`, site),
+  const trim = (side: Side): Translation[] => [
+    rule([TEXT], ([text], site) =>
+      byCharacter(text, `${TRIMS[side]}(${text}, '${countsCharacters ? SPACES : " "}')`, site),
     ),
-    {
-      "||": [rule([TEXT, TEXT], ([a, b]) => `(${a} || ${b})`)],
-      concat: [variadic(TEXT, (args) => `CONCAT(${args.join(", ")})`)],
-      length: [rule([TEXT], ([text], site) => byCharacter(text, `CAST(LENGTH(${text}) AS bigint)`, site))],
-      strlen: [rule([TEXT], ([text]) => `CAST(OCTET_LENGTH(CONVERT_TO(${text}, 'UTF8')) AS bigint)`)],
-      right: [
-        rule([TEXT, INTEGERS], ([text, { smallInteger: count }], site) =>
-          count === undefined ? undefined : byCharacter(text, `RIGHT(${text}, ${count})`, site),
-        ),
-      ],
-      strpos: [
-        rule([TEXT, TEXT], ([text, part], site) => byCharacter(text, `CAST(STRPOS(${text}, ${part}) AS bigint)`, site)),
-      ],
-      contains: [rule([TEXT, TEXT], ([text, part]) => `(STRPOS(${text}, ${part}) > 0)`)],
-      starts_with: [rule([TEXT, TEXT], ([text, part]) => `(STRPOS(${text}, ${part}) = 1)`)],
-      replace: [rule([TEXT, TEXT, TEXT], (args) => `REPLACE(${args.join(", ")})`)],
-      md5: [rule([TEXT], ([text]) => `MD5(CONVERT_TO(${text}, 'UTF8'))`)],
-      upper: [rule([TEXT], ([text], site) => convertCase(text, "upper", site))],
-      lower: [rule([TEXT], ([text], site) => convertCase(text, "lower", site))],
-      trim: trim("BTRIM"),
-      ltrim: trim("LTRIM"),
-      rtrim: trim("RTRIM"),
+    rule([TEXT, TEXT], ([text, characters], site) => byCharacter(text, `${TRIMS[side]}(${text}, ${characters})`, site)),
+  ];
+  const style: TextStyle = {
+    match: (subject, pattern, term, site) => {
+      const like = (text: string): string => `(${text} LIKE ${textLiteral(likeText(pattern))} ESCAPE '!')`;
+      const stored = term?.facts.stored;
+      const plain = stored?.column.collation === "C" && /^(text|varchar)$/.test(stored.column.nativeType);
+      const sql = like(plain ? stored.raw : subject);
+      return pattern.includes(ONE_CHARACTER) ? byCharacter(subject, sql, site) : sql;
     },
-  );
+    convertCase,
+    counting: byCharacter,
+    position: (text, part) => `STRPOS(${text}, ${part})`,
+    trim,
+  };
+  return textFunctions(style, {
+    concat: [variadic(TEXT, (args) => `CONCAT(${args.join(", ")})`)],
+    length: [rule([TEXT], ([text], site) => byCharacter(text, `CAST(LENGTH(${text}) AS bigint)`, site))],
+    strlen: [rule([TEXT], ([text]) => `CAST(OCTET_LENGTH(CONVERT_TO(${text}, 'UTF8')) AS bigint)`)],
+    right: [
+      rule([TEXT, INTEGERS], ([text, { smallInteger: count }], site) =>
+        count === undefined ? undefined : byCharacter(text, `RIGHT(${text}, ${count})`, site),
+      ),
+    ],
+    strpos: [
+      rule([TEXT, TEXT], ([text, part], site) => byCharacter(text, `CAST(STRPOS(${text}, ${part}) AS bigint)`, site)),
+    ],
+    md5: [rule([TEXT], ([text]) => `MD5(CONVERT_TO(${text}, 'UTF8'))`)],
+  });
 }

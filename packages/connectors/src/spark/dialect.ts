@@ -1,6 +1,5 @@
 import { decimalType, isExactNumber, isFloat, MAX_DECIMAL_PRECISION, scaleOf } from "@braid/parser";
 import {
-  ALL_SET_OPERATIONS,
   BOOLEAN,
   type CallSite,
   comparisons,
@@ -12,7 +11,6 @@ import {
   merge,
   NUMBERS,
   SIGNED,
-  standardLimit,
   TEXT,
   type Term,
   type Translations,
@@ -20,6 +18,7 @@ import {
 } from "@braid/planner";
 import { fixedWidthTimestamp } from "../columns/calendar.js";
 import { parseFloating, signed } from "../sql/translations/numbers.js";
+import { rewritten, STANDARD_DIALECT, STANDARD_FEATURES } from "../sql/translations/standard.js";
 import { DATE_FUNCTIONS } from "./dates.js";
 import { AGGREGATES, NUMBER_FUNCTIONS, wholeDigits } from "./numbers.js";
 import { TEXT_FUNCTIONS } from "./text.js";
@@ -41,18 +40,11 @@ function literal({ type, text }: Literal): string | undefined {
 
 /** Gives each result the planned type, which Spark's own rules seldom do. Its optimizer drops the casts that change nothing. */
 function typed<Site extends CallSite>(table: Translations<Site>): Translations<Site> {
-  const entries = Object.entries(table).map(([name, translations]) => [
-    name,
-    translations.map(({ accepts, write }) => ({
-      accepts,
-      write: (args: readonly Term[], site: Site) => {
-        const sql = write(args, site);
-        const isTyped = site.type.id === "BOOLEAN" || (site.type.id === "VARCHAR" && name !== "cast");
-        return sql === undefined || isTyped ? sql : castTo(sql, site.type);
-      },
-    })),
-  ]);
-  return Object.fromEntries(entries);
+  return rewritten(table, (write, name) => (args, site) => {
+    const sql = write(args, site);
+    const isTyped = site.type.id === "BOOLEAN" || (site.type.id === "VARCHAR" && name !== "cast");
+    return sql === undefined || isTyped ? sql : castTo(sql, site.type);
+  });
 }
 
 /** Where no decimal holds every side, Spark would drop digits after the point, and DuckDB drops those before it. */
@@ -65,23 +57,14 @@ function operands(terms: readonly Term[]): string[] {
 
 function dialectOf(supported: TypeIds): Dialect {
   return {
+    ...STANDARD_DIALECT,
     name: "Spark",
     features: {
-      booleans: true,
-      windowsInSubqueries: true,
-      fullJoin: "any",
-      groupingSets: true,
+      ...STANDARD_FEATURES,
       losesEmptyGroupingSet: true,
       namesAggregatesFirst: true,
-      setOperations: ALL_SET_OPERATIONS,
       correlatedDerivedTables: false,
       quantifiedComparisons: false,
-      checksScalarSubqueries: true,
-      nullsSort: "low",
-      nullOrderClause: true,
-      frameUnits: ["ROWS", "RANGE"],
-      frameExclusion: false,
-      noTable: undefined,
       maxSqlLength: 16 << 20,
     },
     functions: merge(
@@ -93,13 +76,10 @@ function dialectOf(supported: TypeIds): Dialect {
     quote,
     supports: (type) => supported.includes(type.id),
     literal,
-    sortable: (term) => term.sql,
     againstSubquery: operands,
     // As a value, Spark's IN is false where it should be NULL. Its NOT IN is true only where it should be.
     membership: (test) => `CASE WHEN ${test} THEN TRUE WHEN NOT ${test} THEN FALSE END`,
-    groupable: (term) => [term.sql],
     output: (term) => castTo(term.sql, term.type),
-    limit: standardLimit,
     giveUpUnless: (condition) => `CASE WHEN NOT (${condition}) THEN RAISE_ERROR('${GAVE_UP}') ELSE ${condition} END`,
   };
 }

@@ -1,6 +1,5 @@
 import { decimalType, MAX_DECIMAL_PRECISION, type SqlType, scaleOf, TYPES, unscaledRange } from "@braid/parser";
 import {
-  type AggregateSite,
   aggregateRule,
   BOOLEAN,
   castRule,
@@ -10,32 +9,19 @@ import {
   FLOATS,
   INTEGERS,
   MOMENTS,
-  merge,
   NUMBERS,
   rule,
   SIGNED,
-  STANDARD_WINDOWS,
   TEXT,
   type Translation,
-  type Translations,
   variadic,
 } from "@braid/planner";
-import { averages, EXACT_ROUNDING, exactToDouble, type NumberStyle, roundDouble } from "../sql/translations/numbers.js";
+import { aggregates, applying, spreads } from "../sql/translations/aggregates.js";
+import { type NumberStyle, numberFunctions, TWO_TO_THE_52 } from "../sql/translations/numbers.js";
 import { castTo } from "./types.js";
 
 /** Spark's own unsigned numbers would not overflow where DuckDB's do. */
 const COMPUTED = [...SIGNED, "HUGEINT", "DECIMAL", ...FLOATS] as const;
-const WHOLE_DOUBLES = "4503599627370496";
-
-const numbers: NumberStyle = {
-  double: (sql) => castTo(sql, TYPES.DOUBLE),
-  truncate: (sql) => `(${sql} - ${sql} % 1)`,
-  subtractsFromFrames: false,
-  sum: (term, site) => {
-    const widened = term.type.id === "BIGINT" ? castTo(term.sql, decimalType(20, 0)) : term.sql;
-    return castTo(site.apply("SUM", widened), decimalType(MAX_DECIMAL_PRECISION, scaleOf(term.type)));
-  },
-};
 
 /** The digits before the point, as Spark counts them when it compares a type with a decimal. */
 export function wholeDigits(type: SqlType): number {
@@ -58,75 +44,66 @@ function toWhole(name: string): Translation[] {
     rule([DECIMAL], ([a]) => `${name}(${a})`),
     rule(
       [DOUBLE],
-      ([a]) => `CASE WHEN ABS(${a}) < ${WHOLE_DOUBLES} THEN ${numbers.double(`${name}(${a})`)} ELSE ${a} END`,
+      ([a]) => `CASE WHEN ABS(${a}) < ${TWO_TO_THE_52} THEN ${numbers.double(`${name}(${a})`)} ELSE ${a} END`,
     ),
   ];
 }
 
 const PLAIN_NUMBER = String.raw`'\\A *-?[0-9]+(\\.[0-9]+)? *\\z'`;
 
-export const NUMBER_FUNCTIONS: Translations = merge(EXACT_ROUNDING, {
-  cast: [
+const numbers: NumberStyle = {
+  computes: COMPUTED,
+  double: (sql) => castTo(sql, TYPES.DOUBLE),
+  truncate: (sql) => `(${sql} - ${sql} % 1)`,
+  arithmetic: (operator) => [arithmetic((a, b) => `(${a} ${operator} ${b})`)],
+  casts: [
     // Spark's cast to an integer drops the fraction, where DuckDB's rounds.
     castRule(DECIMAL, [...SIGNED, "HUGEINT"], (term) => `ROUND(${term}, 0)`),
     castRule(EXACT, [...SIGNED, "HUGEINT", "DECIMAL"], (term) => term.sql),
-    castRule(EXACT, DOUBLE, (term, site) => exactToDouble(term, site, numbers)),
-    castRule([...SIGNED, "FLOAT"], FLOATS, (term) => term.sql),
+    castRule(SIGNED, ["FLOAT"], (term) => term.sql),
+    castRule(["FLOAT"], FLOATS, (term) => term.sql),
     castRule(FLOATS, SIGNED, (term) => `RINT(${term})`),
-    castRule(BOOLEAN, SIGNED, (term) => term.sql),
-    castRule(NUMBERS, BOOLEAN, (term) => `(${term} <> 0)`),
     castRule([...INTEGERS, "BOOLEAN", "UUID"], TEXT, (term) => term.sql),
     castRule(DECIMAL, TEXT, (term) => (wholeDigits(term.type) > 0 ? term.sql : undefined)),
     castRule(TEXT, [...SIGNED, ...DECIMAL, ...DOUBLE], (term, site) =>
       site.onlyIf(`${term} RLIKE ${PLAIN_NUMBER}`, term.sql),
     ),
   ],
-  "+": [arithmetic((a, b) => `(${a} + ${b})`)],
-  "*": [arithmetic((a, b) => `(${a} * ${b})`)],
-  "-": [arithmetic((a, b) => `(${a} - ${b})`), rule([COMPUTED], ([a]) => `(- ${a})`)],
+  subtractsFromFrames: false,
+  sum: (term, site) => {
+    const widened = term.type.id === "BIGINT" ? castTo(term.sql, decimalType(20, 0)) : term.sql;
+    return castTo(site.apply("SUM", widened), decimalType(MAX_DECIMAL_PRECISION, scaleOf(term.type)));
+  },
+};
+
+function extreme(name: string): Translation {
+  return variadic([...NUMBERS, ...MOMENTS, ...TEXT], (args, { type }) =>
+    args.length > 1 ? `${name}(${args.map((arg) => castTo(arg.sql, type)).join(", ")})` : undefined,
+  );
+}
+
+export const NUMBER_FUNCTIONS = numberFunctions(numbers, {
   "/": [arithmetic((a, b) => `TRY_DIVIDE(${a}, ${b})`, FLOATS)],
   "//": [arithmetic((a, b) => `(${a} DIV NULLIF(${b}, 0))`, SIGNED)],
   "%": [arithmetic((a, b) => `(${a} % NULLIF(${b}, 0))`, [...SIGNED, "HUGEINT", "DECIMAL"])],
-  abs: [rule([COMPUTED], ([a]) => `ABS(${a})`)],
   sign: [rule([EXACT], ([a]) => `SIGN(${a})`)],
   floor: toWhole("FLOOR"),
   ceil: toWhole("CEIL"),
   trunc: [rule([DECIMAL], ([a]) => numbers.truncate(a.sql))],
-  round: roundDouble(numbers),
-  sqrt: [rule([DOUBLE], ([a], site) => site.onlyIf(`${a} >= 0`, `SQRT(${a})`))],
-  ...Object.fromEntries(
-    ["greatest", "least"].map((name) => [
-      name,
-      [
-        variadic([...NUMBERS, ...MOMENTS, ...TEXT], (args, { type }) =>
-          args.length > 1 ? `${name.toUpperCase()}(${args.map((arg) => castTo(arg.sql, type)).join(", ")})` : undefined,
-        ),
-      ],
-    ]),
-  ),
+  greatest: [extreme("GREATEST")],
+  least: [extreme("LEAST")],
 });
-
-function direct(name: string, ids: typeof NUMBERS): Translation<AggregateSite>[] {
-  return [aggregateRule([ids], ([a], site) => site.apply(name.toUpperCase(), a.sql))];
-}
 
 const ORDERED = [...NUMBERS, ...MOMENTS, ...TEXT, ...BOOLEAN];
 
-export const AGGREGATES: Translations<AggregateSite> = merge(STANDARD_WINDOWS, {
-  sum: [aggregateRule([EXACT], ([a], site) => numbers.sum(a, site)), ...direct("sum", FLOATS)],
-  avg: averages(numbers),
-  min: direct("min", ORDERED),
-  max: direct("max", ORDERED),
-  ...Object.fromEntries(["bool_and", "bool_or"].map((name) => [name, direct(name, BOOLEAN)])),
-  ...Object.fromEntries(
-    ["stddev_samp", "stddev_pop", "var_samp", "var_pop"].map((name) => [name, direct(name, NUMBERS)]),
-  ),
-  ...Object.fromEntries(
-    ["percent_rank", "cume_dist"].map((name) => [
-      name,
-      [aggregateRule([], (_, site) => (site.ordered ? site.apply(name.toUpperCase(), "") : undefined))],
-    ]),
-  ),
+export const AGGREGATES = aggregates(numbers, {
+  min: applying("MIN", ORDERED),
+  max: applying("MAX", ORDERED),
+  bool_and: applying("BOOL_AND", BOOLEAN),
+  bool_or: applying("BOOL_OR", BOOLEAN),
+  ...spreads((name) => applying(name, NUMBERS)),
+  percent_rank: [aggregateRule([], (_, site) => (site.ordered ? site.apply("PERCENT_RANK", "") : undefined))],
+  cume_dist: [aggregateRule([], (_, site) => (site.ordered ? site.apply("CUME_DIST", "") : undefined))],
   grouping: [
     {
       accepts: (types) => types.length < 32,

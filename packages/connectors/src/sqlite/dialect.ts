@@ -1,7 +1,5 @@
-import { at, isExactNumber, parseDecimal, quoteIdentifier, quoteString, scaleOf } from "@braid/parser";
+import { at, isExactNumber, parseDecimal, quoteString, scaleOf } from "@braid/parser";
 import {
-  ANY,
-  aggregateRule,
   BOOLEAN,
   type CallSite,
   comparisons,
@@ -14,7 +12,6 @@ import {
   merge,
   ORDER_OPERATORS,
   type PlainComparison,
-  STANDARD_WINDOWS,
   standardLimit,
   storedOperands,
   TEXT,
@@ -22,8 +19,9 @@ import {
 } from "@braid/planner";
 import { fixedWidthTimestamp, formatDate, parseMoment } from "../columns/calendar.js";
 import { parseFloating, signed } from "../sql/translations/numbers.js";
-import { FUNCTIONS } from "./functions.js";
-import { atScale, GREATEST_INTEGER, NUMBER_AGGREGATES, NUMBER_FUNCTIONS } from "./numbers.js";
+import { STANDARD_DIALECT, STANDARD_FEATURES } from "../sql/translations/standard.js";
+import { DATE_FUNCTIONS, TEXT_FUNCTIONS } from "./functions.js";
+import { AGGREGATES, atScale, GREATEST_INTEGER, NUMBER_FUNCTIONS } from "./numbers.js";
 
 const SUPPORTED = [...EXACT, ...DOUBLE, ...MOMENTS, ...TEXT, ...BOOLEAN, "NULL"];
 const MOST_SCALE = 15;
@@ -84,41 +82,26 @@ function atOneScale(terms: readonly Term[], _: boolean, site: CallSite): (string
 const compare = comparisons({ operands: atOneScale, plain, notDistinct: (a, b) => `(${a} IS ${b})` });
 
 export const sqliteDialect: Dialect = {
+  ...STANDARD_DIALECT,
   name: "SQLite",
   features: {
-    booleans: true,
-    windowsInSubqueries: true,
+    ...STANDARD_FEATURES,
     // SQLite runs a full join of subqueries as a nested loop, with no index.
     fullJoin: "none",
     groupingSets: false,
     setOperations: ["UNION", "UNION ALL", "INTERSECT", "EXCEPT"],
-    correlatedDerivedTables: true,
     quantifiedComparisons: false,
     checksScalarSubqueries: false,
-    nullsSort: "low",
-    nullOrderClause: true,
     frameUnits: ["ROWS", "RANGE", "GROUPS"],
     frameExclusion: true,
-    noTable: undefined,
     maxSqlLength: 64 << 20,
     fence: "LIMIT -1 OFFSET 0",
   },
-  functions: merge(LOGIC, compare, NUMBER_FUNCTIONS, FUNCTIONS),
-  aggregates: merge(STANDARD_WINDOWS, NUMBER_AGGREGATES, {
-    min: [aggregateRule([ANY], ([a], site) => site.apply("min", a.sql))],
-    max: [aggregateRule([ANY], ([a], site) => site.apply("max", a.sql))],
-    bool_and: [aggregateRule([BOOLEAN], ([a], site) => site.apply("min", a.sql))],
-    bool_or: [aggregateRule([BOOLEAN], ([a], site) => site.apply("max", a.sql))],
-    percent_rank: [aggregateRule([], (_, site) => site.apply("percent_rank", ""))],
-    cume_dist: [aggregateRule([], (_, site) => site.apply("cume_dist", ""))],
-  }),
-  quote: quoteIdentifier,
+  functions: merge(LOGIC, compare, NUMBER_FUNCTIONS, DATE_FUNCTIONS, TEXT_FUNCTIONS),
+  aggregates: AGGREGATES,
   supports: (type) => SUPPORTED.includes(type.id) && !type.id.startsWith("U") && scaleOf(type) <= MOST_SCALE,
   literal,
-  sortable: (term) => term.sql,
   againstSubquery: atOneScale,
-  groupable: (term) => [term.sql],
-  output: (term) => term.sql,
   stored: (term) => (scaleOf(term.type) > 0 ? `(${term} / 1e${scaleOf(term.type)})` : term.sql),
   computedOnce: (sql) => `WITH "once" AS MATERIALIZED (\n${sql}\n)\nSELECT * FROM "once"`,
   limit: (count, offset) => standardLimit(count ?? -1n, offset),

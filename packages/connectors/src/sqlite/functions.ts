@@ -9,14 +9,13 @@ import {
   rule,
   TEXT,
   type Term,
-  type Translation,
-  type Translations,
   variadic,
 } from "@braid/planner";
 import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/translations/dates.js";
-import { type LetterCase, SPACES } from "../sql/translations/letter-case.js";
-import { ANY_TEXT, ONE_CHARACTER, type Pattern, patterns } from "../sql/translations/like.js";
-import { STRICT_REPLACE, skippingNulls, substrings } from "../sql/translations/text.js";
+import { SPACES } from "../sql/translations/letter-case.js";
+import { ANY_TEXT, ONE_CHARACTER, type Pattern } from "../sql/translations/like.js";
+import { STRICT_REPLACE, type TextStyle, textFunctions } from "../sql/translations/text.js";
+import { named } from "./numbers.js";
 
 /** A date is `YYYY-MM-DD` and a timestamp `YYYY-MM-DD HH:MM:SS.ffffff`, so that both sort as text. */
 const MIDNIGHT = "0000-01-01 00:00:00.000000";
@@ -84,53 +83,37 @@ function globText(pattern: Pattern): string {
     .join("");
 }
 
-function convertCase(text: Term, to: LetterCase, site: CallSite): string {
-  return site.mayGiveUp(`braid_case(${text}, '${to}')`);
-}
+const TRIMS = { BOTH: "trim", LEADING: "ltrim", TRAILING: "rtrim" };
 
-function trim(name: string): Translation[] {
-  return [
-    rule([TEXT], ([text]) => `${name}(${text}, '${SPACES}')`),
-    rule([TEXT, TEXT], ([text, characters]) => `${name}(${text}, ${characters})`),
-  ];
-}
-
-export const FUNCTIONS: Translations = merge(
-  dateFunctions(calendar),
-  patterns({
-    match: (subject, pattern, term) => {
-      const stored = term?.facts.stored;
-      return `(${stored?.column.nativeType === "text" ? stored.raw : subject} GLOB ${quoteString(globText(pattern))})`;
-    },
-    lower: (text, site) => convertCase(text, "lower", site),
-  }),
-  substrings((text, start, length) => `substr(${text}, ${start}${length === undefined ? "" : `, ${length}`})`),
-  {
-    cast: [
-      castRule(DATE, TEXT, (term) => `(${term} || '')`),
-      castRule(MOMENTS, MOMENTS, (term, site) =>
-        needsZoneRules(site, term) ? undefined : site.type.id === "DATE" ? dateOf(term) : asTimestamp(term),
-      ),
-    ],
-    "||": [rule([TEXT, TEXT], ([a, b]) => `(${a} || ${b})`)],
-    concat: [variadic(TEXT, (args) => `concat(${args.join(", ")})`)],
-    length: [rule([TEXT], ([text]) => `length(${text})`)],
-    strlen: [rule([TEXT], ([text]) => `octet_length(${text})`)],
-    right: [
-      rule([TEXT, INTEGERS], ([text, { smallInteger: count = 0 }]) =>
-        count > 0 ? `substr(${text}, -${count})` : undefined,
-      ),
-    ],
-    strpos: [rule([TEXT, TEXT], ([text, part]) => `instr(${text}, ${part})`)],
-    contains: [rule([TEXT, TEXT], ([text, part]) => `(instr(${text}, ${part}) > 0)`)],
-    starts_with: [rule([TEXT, TEXT], ([text, part]) => `(instr(${text}, ${part}) = 1)`)],
-    replace: [STRICT_REPLACE],
-    upper: [rule([TEXT], ([text], site) => convertCase(text, "upper", site))],
-    lower: [rule([TEXT], ([text], site) => convertCase(text, "lower", site))],
-    trim: trim("trim"),
-    ltrim: trim("ltrim"),
-    rtrim: trim("rtrim"),
-    greatest: skippingNulls("max"),
-    least: skippingNulls("min"),
+const style: TextStyle = {
+  named,
+  match: (subject, pattern, term) => {
+    const stored = term?.facts.stored;
+    return `(${stored?.column.nativeType === "text" ? stored.raw : subject} GLOB ${quoteString(globText(pattern))})`;
   },
-);
+  convertCase: (text, to, site) => site.mayGiveUp(`braid_case(${text}, '${to}')`),
+  position: (text, part) => `instr(${text}, ${part})`,
+  trim: (side) => [
+    rule([TEXT], ([text]) => `${TRIMS[side]}(${text}, '${SPACES}')`),
+    rule([TEXT, TEXT], ([text, characters]) => `${TRIMS[side]}(${text}, ${characters})`),
+  ],
+};
+
+export const DATE_FUNCTIONS = merge(dateFunctions(calendar), {
+  cast: [
+    castRule(DATE, TEXT, (term) => `(${term} || '')`),
+    castRule(MOMENTS, MOMENTS, (term, site) =>
+      needsZoneRules(site, term) ? undefined : site.type.id === "DATE" ? dateOf(term) : asTimestamp(term),
+    ),
+  ],
+});
+
+export const TEXT_FUNCTIONS = textFunctions(style, {
+  concat: [variadic(TEXT, (args) => `concat(${args.join(", ")})`)],
+  right: [
+    rule([TEXT, INTEGERS], ([text, { smallInteger: count = 0 }]) =>
+      count > 0 ? `substr(${text}, -${count})` : undefined,
+    ),
+  ],
+  replace: [STRICT_REPLACE],
+});

@@ -1,23 +1,20 @@
 import { holdsEveryValue, type SqlType, scaleOf, unscaledRange } from "@braid/parser";
 import {
-  type AggregateSite,
   aggregateRule,
-  BOOLEAN,
   type CallSite,
   castRule,
   DECIMAL,
   DOUBLE,
   EXACT,
   INTEGERS,
-  NUMBERS,
   rule,
   SIGNED,
   TEXT,
   type Term,
   type Translation,
-  type Translations,
 } from "@braid/planner";
-import { powerOfTen, roundDouble } from "../sql/translations/numbers.js";
+import { aggregates } from "../sql/translations/aggregates.js";
+import { type NumberStyle, numberFunctions, powerOfTen } from "../sql/translations/numbers.js";
 
 /** Exact numbers are 64-bit integers with the decimal point removed. Past that range SQLite gives up. */
 export const GREATEST_INTEGER = 2n ** 63n - 1n;
@@ -47,11 +44,11 @@ function toScale(term: Term, scale: number, site: CallSite): string | undefined 
   return `(${term} / ${unit} + ${term} % ${unit} * 2 / ${unit})`;
 }
 
-function aligned(operator: string, second: (sql: string) => string = String): Translation {
+function aligned(operator: string): Translation {
   return rule([EXACT, EXACT], ([a, b], site) => {
     const [x, y] = [a, b].map((term) => atScale(term, scaleOf(site.type), site));
     if (x === undefined || y === undefined) return undefined;
-    const sql = `(${x} ${operator} ${second(y)})`;
+    const sql = `(${x} ${operator} ${y})`;
     return site.type.id === "DECIMAL" && site.type.precision < MOST_DIGITS ? sql : fit(sql, site);
   });
 }
@@ -88,49 +85,46 @@ function whole(name: string, correction: (remainder: string) => string): Transla
   ];
 }
 
-export const NUMBER_FUNCTIONS: Translations = {
-  cast: [
+/** Its GREATEST and LEAST are `max` and `min` of several arguments. */
+export function named(standard: string): string {
+  return { GREATEST: "max", LEAST: "min" }[standard] ?? standard.toLowerCase();
+}
+
+const numbers: NumberStyle = {
+  named,
+  computes: [...EXACT, ...DOUBLE],
+  double: (sql) => `CAST(${sql} AS REAL)`,
+  truncate: (sql) => `trunc(${sql})`,
+  checked: fit,
+  arithmetic: (operator) => [
+    operator === "*" ? rule([EXACT, EXACT], ([a, b], site) => fit(`(${a} * ${b})`, site)) : aligned(operator),
+    inDoubles(operator),
+  ],
+  negate: (a) => (a.type.id === "DOUBLE" ? `(${a} * -1.0)` : `(- ${a})`),
+  roundExact: toScale,
+  casts: [
     castRule(EXACT, EXACT, (term, site) => {
       const sql = toScale(term, scaleOf(site.type), site);
       return sql === undefined || holdsEveryValue(site.type, term.type) ? sql : fit(sql, site);
     }),
     castRule(EXACT, DOUBLE, toDouble),
     castRule(DOUBLE, SIGNED, (term, site) => fit(`braid_round_even(${term})`, site)),
-    castRule(BOOLEAN, SIGNED, (term) => term.sql),
-    castRule(NUMBERS, BOOLEAN, (term) => `(${term} <> 0)`),
     castRule(EXACT, TEXT, (term) => decimalText(term, term.type)),
   ],
-  "+": [aligned("+"), inDoubles("+")],
-  "-": [
-    aligned("-"),
-    inDoubles("-"),
-    rule([EXACT], ([a], site) => fit(`(- ${a})`, site)),
-    rule([DOUBLE], ([a]) => `(${a} * -1.0)`),
-  ],
-  "*": [rule([EXACT, EXACT], ([a, b], site) => fit(`(${a} * ${b})`, site)), inDoubles("*")],
+  subtractsFromFrames: true,
+  sum: (term, site) => site.mayGiveUp(site.apply("sum", term.sql)),
+};
+
+export const NUMBER_FUNCTIONS = numberFunctions(numbers, {
   "/": [inDoubles("/")],
   "//": [rule([INTEGERS, INTEGERS], ([a, b], site) => fit(`(${a} / ${b})`, site))],
   "%": [aligned("%")],
-  abs: [rule([EXACT], ([a], site) => fit(`abs(${a})`, site)), rule([DOUBLE], ([a]) => `abs(${a})`)],
-  sign: [rule([NUMBERS], ([a]) => `sign(${a})`)],
   floor: whole("floor", (remainder) => ` - (${remainder} < 0)`),
   ceil: whole("ceil", (remainder) => ` + (${remainder} > 0)`),
   trunc: whole("trunc", () => ""),
-  round: [
-    rule([EXACT], ([a], site) => toScale(a, 0, site)),
-    rule([EXACT, INTEGERS], ([a, { smallInteger: digits = -1 }], site) =>
-      digits < 0 ? undefined : toScale(a, scaleOf(site.type), site),
-    ),
-    ...roundDouble({ double: (sql) => `CAST(${sql} AS REAL)`, truncate: (sql) => `trunc(${sql})` }),
-  ],
-  sqrt: [rule([DOUBLE], ([a], site) => site.onlyIf(`${a} >= 0`, `sqrt(${a})`))],
-};
+});
 
-export const NUMBER_AGGREGATES: Translations<AggregateSite> = {
-  sum: [
-    aggregateRule([EXACT], ([a], site) => site.mayGiveUp(site.apply("sum", a.sql))),
-    aggregateRule([DOUBLE], ([a], site) => (site.sliding ? undefined : site.apply("sum", a.sql))),
-  ],
+export const AGGREGATES = aggregates(numbers, {
   avg: [
     aggregateRule([EXACT], ([a], site) =>
       site.mayGiveUp(
@@ -139,4 +133,4 @@ export const NUMBER_AGGREGATES: Translations<AggregateSite> = {
     ),
     aggregateRule([DOUBLE], ([a], site) => (site.sliding ? undefined : site.apply("avg", a.sql))),
   ],
-};
+});

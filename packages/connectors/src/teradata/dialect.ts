@@ -1,40 +1,17 @@
-import { at, isExactNumber, quoteIdentifier, scaleOf } from "@braid/parser";
-import {
-  type AggregateSite,
-  ANY,
-  aggregateRule,
-  BOOLEAN,
-  type Dialect,
-  type Literal,
-  LOGIC,
-  merge,
-  type SetColumn,
-  STANDARD_WINDOWS,
-  TEXT,
-  type Term,
-  type Translation,
-  type Translations,
-} from "@braid/planner";
+import { at, isExactNumber, scaleOf } from "@braid/parser";
+import { type Dialect, type Literal, LOGIC, merge, type SetColumn, type Term } from "@braid/planner";
 import { fixedWidthTimestamp } from "../columns/calendar.js";
 import { parseFloating, signed } from "../sql/translations/numbers.js";
+import { STANDARD_DIALECT, STANDARD_FEATURES } from "../sql/translations/standard.js";
+import { teradataAggregates } from "./aggregates.js";
 import { comparing } from "./comparisons.js";
 import { DATE_FUNCTIONS } from "./dates.js";
-import { castTo, counting, NUMBER_AGGREGATES, NUMBER_FUNCTIONS } from "./numbers.js";
+import { castTo, NUMBER_FUNCTIONS } from "./numbers.js";
 import { withinSortKey } from "./sort-keys.js";
-import {
-  caseSpecific,
-  equalityKey,
-  extremeText,
-  isText,
-  orderKey,
-  TEXT_FUNCTIONS,
-  textLiteral,
-  withoutLastCharacter,
-} from "./text.js";
+import { caseSpecific, isText, orderKey, TEXT_FUNCTIONS, textLiteral, withoutLastCharacter } from "./text.js";
 import { giveUpUnless, LONGEST_UNICODE_TEXT, typeSqlFor, unicodeText } from "./types.js";
 
 const FLOAT_LITERAL_DIGITS = 15;
-const WINDOWS = ["count_star", "count", "rank", "dense_rank", "first_value", "last_value", "lag", "lead"];
 
 function literal({ type, text }: Literal): string | undefined {
   if (text === null) return `CAST(NULL AS ${typeSqlFor(type) ?? "VARCHAR(1)"})`;
@@ -74,75 +51,29 @@ function setColumn(branches: readonly Term[], distinct: boolean): SetColumn | un
     : { into: (term) => sized(term.sql), outOf: String };
 }
 
-function aggregates(sortsByCodePoint: boolean): Translations<AggregateSite> {
-  const extreme = (name: string): Translation<AggregateSite>[] => [
-    aggregateRule([ANY], ([a], site) => {
-      if (!isText(a)) return site.apply(name, a.sql);
-      return sortsByCodePoint ? extremeText(a, (key) => site.apply(name, key)) : undefined;
-    }),
-  ];
-  const counted = ({ accepts, write }: Translation<AggregateSite>): Translation<AggregateSite> => ({
-    accepts,
-    write: (args, site) => write(args, counting(site)),
-  });
-  const table = merge(
-    {
-      count: [aggregateRule([TEXT], ([a], site) => (site.distinct ? site.apply("COUNT", equalityKey(a)) : undefined))],
-    },
-    Object.fromEntries(WINDOWS.map((name) => [name, STANDARD_WINDOWS[name] ?? []])),
-    NUMBER_AGGREGATES,
-    {
-      // It needs an order, and a constant leaves that open.
-      row_number: [
-        aggregateRule([], (_, site) =>
-          site.apply("ROW_NUMBER", "").replace(/\)( AS BIGINT\))$/, site.ordered ? "$&" : " ORDER BY 1)$1"),
-        ),
-      ],
-      min: extreme("MIN"),
-      max: extreme("MAX"),
-      bool_and: [aggregateRule([BOOLEAN], ([a], site) => site.apply("MIN", a.sql))],
-      bool_or: [aggregateRule([BOOLEAN], ([a], site) => site.apply("MAX", a.sql))],
-      // GROUPING takes one column at a time.
-      grouping: [
-        {
-          accepts: (types) => types.length < 31,
-          write: (args) =>
-            `CAST(${args.map((arg, index) => `GROUPING(${arg}) * ${2 ** (args.length - 1 - index)}`).join(" + ")} AS BIGINT)`,
-        },
-      ],
-    },
-  );
-  return Object.fromEntries(Object.entries(table).map(([name, translations]) => [name, translations.map(counted)]));
-}
-
 /** `sortsByCodePoint`: the session's collation is ASCII. */
 export function teradataDialect(sortsByCodePoint: boolean): Dialect {
   const sortable = (term: Term): string | undefined =>
     !isText(term) ? term.sql : sortsByCodePoint ? orderKey(term) : undefined;
   const { translations, ...subqueries } = comparing(sortable);
   return {
+    ...STANDARD_DIALECT,
     name: "Teradata",
     features: {
+      ...STANDARD_FEATURES,
       booleans: false,
       windowsInSubqueries: false,
       barsSubqueryTestsInCase: true,
       fullJoin: "on equality",
-      groupingSets: true,
       setOperations: ["UNION", "UNION ALL", "INTERSECT", "EXCEPT"],
       correlatedDerivedTables: false,
-      quantifiedComparisons: true,
-      checksScalarSubqueries: true,
-      nullsSort: "low",
-      nullOrderClause: true,
       frameUnits: ["ROWS"],
-      frameExclusion: false,
       // Each branch of a set operation must name a table.
       noTable: '(SELECT 1 AS "one") AS "one"',
       maxSqlLength: 900_000,
     },
     functions: merge(LOGIC, translations, NUMBER_FUNCTIONS, DATE_FUNCTIONS, TEXT_FUNCTIONS),
-    aggregates: aggregates(sortsByCodePoint),
-    quote: quoteIdentifier,
+    aggregates: teradataAggregates(sortsByCodePoint),
     supports: (type) => type.id === "VARCHAR" || typeSqlFor(type) !== undefined,
     literal,
     sortable,
@@ -150,7 +81,6 @@ export function teradataDialect(sortsByCodePoint: boolean): Dialect {
     ...subqueries,
     setColumn,
     groupable: (term) => (isText(term) ? [caseSpecific(term), `CHARACTER_LENGTH(${term})`] : [term.sql]),
-    output: (term) => term.sql,
     limit: undefined,
     giveUpUnless,
   };

@@ -1,7 +1,5 @@
 import { holdsEveryValue, MAX_DECIMAL_PRECISION, type SqlType, scaleOf } from "@braid/parser";
 import {
-  type AggregateSite,
-  aggregateRule,
   BOOLEAN,
   type CallSite,
   castRule,
@@ -14,9 +12,9 @@ import {
   SIGNED,
   type Term,
   type Translation,
-  type Translations,
 } from "@braid/planner";
-import { averages, exactToDouble, type NumberStyle, roundDouble } from "../sql/translations/numbers.js";
+import { type NumberStyle, numberFunctions } from "../sql/translations/numbers.js";
+import { DECLINED } from "../sql/translations/standard.js";
 import { typeSqlFor } from "./types.js";
 
 export function castTo(sql: string | Term, type: SqlType): string {
@@ -30,13 +28,6 @@ function widened({ sql, type }: Term): string {
     ? sql
     : `CAST(${sql} AS DECIMAL(38,${scaleOf(type)}))`;
 }
-
-const numbers: NumberStyle = {
-  double: (sql) => `CAST(${sql} AS FLOAT)`,
-  truncate: (sql) => `(${sql} - ${sql} MOD 1)`,
-  subtractsFromFrames: true,
-  sum: (term, site) => site.apply("SUM", widened(term)),
-};
 
 function signOf(term: Term): string {
   return `CASE WHEN ${term} > 0 THEN 1 WHEN ${term} < 0 THEN -1 WHEN ${term} = 0 THEN 0 END`;
@@ -72,23 +63,24 @@ function whole(correction: (remainder: string) => string): Translation[] {
   ];
 }
 
-export const NUMBER_FUNCTIONS: Translations = {
-  cast: [
+export const numbers: NumberStyle = {
+  computes: [...EXACT, ...DOUBLE],
+  double: (sql) => `CAST(${sql} AS FLOAT)`,
+  truncate: (sql) => `(${sql} - ${sql} MOD 1)`,
+  checked: exactly,
+  arithmetic,
+  roundExact: (term, scale, site) => castTo(rounded(term, scale), site.type),
+  casts: [
     castRule(EXACT, EXACT, (term, site) =>
       castTo(holdsEveryValue(site.type, term.type) ? term : rounded(term, scaleOf(site.type)), site.type),
     ),
-    castRule(EXACT, DOUBLE, (term, site) => exactToDouble(term, site, numbers)),
     castRule(BOOLEAN, SIGNED, (term, site) => castTo(term, site.type)),
-    castRule(NUMBERS, BOOLEAN, (term) => `(${term} <> 0)`),
   ],
-  "+": arithmetic("+"),
-  "*": arithmetic("*"),
-  "-": [
-    ...arithmetic("-"),
-    rule([EXACT], ([a], site) => exactly(`(- ${a})`, site)),
-    rule([DOUBLE], ([a]) => `(- ${a})`),
-  ],
-  "/": [rule([DOUBLE, DOUBLE], ([a, b]) => `(${a} / NULLIF(${b}, 0))`)],
+  subtractsFromFrames: true,
+  sum: (term, site) => site.apply("SUM", widened(term)),
+};
+
+export const NUMBER_FUNCTIONS = numberFunctions(numbers, {
   // With the remainder taken off first, it does not matter which way the server truncates.
   "//": [
     rule([INTEGERS, INTEGERS], ([a, b], site) =>
@@ -100,36 +92,11 @@ export const NUMBER_FUNCTIONS: Translations = {
       exactly(`(${site.type.id === "DECIMAL" ? widened(a) : a} MOD NULLIF(${b}, 0))`, site),
     ),
   ],
-  abs: [rule([EXACT], ([a], site) => exactly(`ABS(${a})`, site)), rule([DOUBLE], ([a]) => `ABS(${a})`)],
   sign: [rule([NUMBERS], ([a]) => signOf(a))],
   floor: whole((remainder) => ` - CASE WHEN ${remainder} < 0 THEN 1 ELSE 0 END`),
   ceil: whole((remainder) => ` + CASE WHEN ${remainder} > 0 THEN 1 ELSE 0 END`),
   trunc: whole(() => ""),
-  round: [
-    rule([EXACT], ([a], site) => castTo(rounded(a, 0), site.type)),
-    rule([EXACT, INTEGERS], ([a, { smallInteger: digits = -1 }], site) =>
-      digits < 0 ? undefined : castTo(rounded(a, scaleOf(site.type)), site.type),
-    ),
-    ...roundDouble(numbers),
-  ],
   sqrt: [rule([DOUBLE], ([a]) => `SQRT(${a})`)],
-};
-
-/** COUNT is a 32-bit integer in TERA mode. */
-export function counting(site: AggregateSite): AggregateSite {
-  return {
-    ...site,
-    apply: (name, args) =>
-      /^(COUNT|ROW_NUMBER|RANK|DENSE_RANK)$/.test(name)
-        ? `CAST(${site.apply(name, args)} AS BIGINT)`
-        : site.apply(name, args),
-  };
-}
-
-export const NUMBER_AGGREGATES: Translations<AggregateSite> = {
-  sum: [
-    aggregateRule([EXACT], ([a], site) => numbers.sum(a, site)),
-    aggregateRule([DOUBLE], ([a], site) => (site.sliding ? undefined : site.apply("SUM", a.sql))),
-  ],
-  avg: averages(numbers),
-};
+  greatest: DECLINED,
+  least: DECLINED,
+});

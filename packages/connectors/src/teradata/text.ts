@@ -1,20 +1,8 @@
 import { quoteString } from "@braid/parser";
-import {
-  type CallSite,
-  castRule,
-  INTEGERS,
-  merge,
-  rule,
-  SIGNED,
-  TEXT,
-  Term,
-  type Translation,
-  type Translations,
-  variadic,
-  withPlain,
-} from "@braid/planner";
-import { likeText, ONE_CHARACTER, patterns } from "../sql/translations/like.js";
-import { substrings } from "../sql/translations/text.js";
+import { type CallSite, castRule, INTEGERS, rule, SIGNED, TEXT, Term, variadic, withPlain } from "@braid/planner";
+import { likeText, ONE_CHARACTER } from "../sql/translations/like.js";
+import { DECLINED } from "../sql/translations/standard.js";
+import { type TextStyle, textFunctions } from "../sql/translations/text.js";
 import { catalogOf, LONGEST_UNICODE_TEXT, unicodeText } from "./types.js";
 
 const LONGEST_LITERAL = 31_000;
@@ -94,53 +82,42 @@ export function extremeText(text: Term, apply: (key: string) => string): string 
   return isBelowSurrogates(text) ? marked : replacing(MARK, marked, `${MARK}(.)`, "\\1", text.facts.maxLength);
 }
 
-function trim(side: string): Translation[] {
-  return [rule([TEXT], ([text], site) => ifAscii(text, `TRIM(${side} ' ' FROM ${text})`, site))];
-}
-
-export const TEXT_FUNCTIONS: Translations = merge(
-  patterns({
-    match: (subject, pattern, term, site) => {
-      const text = textLiteral(likeText(pattern));
-      if (text === undefined) return undefined;
-      const stored = term?.facts.stored;
-      const plain =
-        stored &&
-        catalogOf(stored.column)?.code === "CV" &&
-        typeof pattern[0] === "string" &&
-        !pattern.includes(ONE_CHARACTER)
-          ? `(${stored.raw} LIKE ${text} ESCAPE '!')`
-          : undefined;
-      const counted = term && pattern.includes(ONE_CHARACTER) ? ifCountsCodePoints(term, subject, site) : subject;
-      return withPlain(`(${caseSpecific(counted)} LIKE ${text} ESCAPE '!')`, plain, false, site);
-    },
-    lower: (text, site) => ifAscii(text, `LOWER(${text})`, site),
-  }),
-  substrings((text, start, length, site) =>
-    ifCountsCodePoints(text, `SUBSTR(${text}, ${start}${length === undefined ? "" : `, ${length}`})`, site),
-  ),
-  {
-    cast: [castRule(SIGNED, TEXT, (term) => `TRIM(CAST(CAST(${term} AS BIGINT) AS VARCHAR(20)))`)],
-    "||": [rule([TEXT, TEXT], ([a, b]) => `(${a} || ${b})`)],
-    concat: [variadic(TEXT, (args) => `(${args.map((arg) => `COALESCE(${arg}, '')`).join(" || ")})`)],
-    length: [
-      rule([TEXT], ([text], site) => ifCountsCodePoints(text, `CAST(CHARACTER_LENGTH(${text}) AS BIGINT)`, site)),
-    ],
-    right: [
-      rule([TEXT, INTEGERS], ([text, { smallInteger: count = 0 }], site) =>
-        count > 0
-          ? ifCountsCodePoints(
-              text,
-              `CASE WHEN CHARACTER_LENGTH(${text}) > ${count} THEN SUBSTR(${text}, CHARACTER_LENGTH(${text}) - ${count - 1}) ELSE ${text} END`,
-              site,
-            )
-          : undefined,
-      ),
-    ],
-    upper: [rule([TEXT], ([text], site) => ifAscii(text, `UPPER(${text})`, site))],
-    lower: [rule([TEXT], ([text], site) => ifAscii(text, `LOWER(${text})`, site))],
-    trim: trim("BOTH"),
-    ltrim: trim("LEADING"),
-    rtrim: trim("TRAILING"),
+const style: TextStyle = {
+  match: (subject, pattern, term, site) => {
+    const text = textLiteral(likeText(pattern));
+    if (text === undefined) return undefined;
+    const stored = term?.facts.stored;
+    const plain =
+      stored &&
+      catalogOf(stored.column)?.code === "CV" &&
+      typeof pattern[0] === "string" &&
+      !pattern.includes(ONE_CHARACTER)
+        ? `(${stored.raw} LIKE ${text} ESCAPE '!')`
+        : undefined;
+    const counted = term && pattern.includes(ONE_CHARACTER) ? ifCountsCodePoints(term, subject, site) : subject;
+    return withPlain(`(${caseSpecific(counted)} LIKE ${text} ESCAPE '!')`, plain, false, site);
   },
-);
+  convertCase: (text, to, site) => ifAscii(text, `${to.toUpperCase()}(${text})`, site),
+  counting: ifCountsCodePoints,
+  position: undefined,
+  trim: (side) => [rule([TEXT], ([text], site) => ifAscii(text, `TRIM(${side} ' ' FROM ${text})`, site))],
+};
+
+export const TEXT_FUNCTIONS = textFunctions(style, {
+  cast: [castRule(SIGNED, TEXT, (term) => `TRIM(CAST(CAST(${term} AS BIGINT) AS VARCHAR(20)))`)],
+  concat: [variadic(TEXT, (args) => `(${args.map((arg) => `COALESCE(${arg}, '')`).join(" || ")})`)],
+  length: [rule([TEXT], ([text], site) => ifCountsCodePoints(text, `CAST(CHARACTER_LENGTH(${text}) AS BIGINT)`, site))],
+  right: [
+    rule([TEXT, INTEGERS], ([text, { smallInteger: count = 0 }], site) =>
+      count > 0
+        ? ifCountsCodePoints(
+            text,
+            `CASE WHEN CHARACTER_LENGTH(${text}) > ${count} THEN SUBSTR(${text}, CHARACTER_LENGTH(${text}) - ${count - 1}) ELSE ${text} END`,
+            site,
+          )
+        : undefined,
+    ),
+  ],
+  strlen: DECLINED,
+  replace: DECLINED,
+});

@@ -44,10 +44,6 @@ export function convertCase(text: string, to: LetterCase): string | undefined {
     : undefined;
 }
 
-export function lowerCase(text: string): string | undefined {
-  return convertCase(text, "lower");
-}
-
 /** The settled characters that change, and what they change to. */
 export function caseTable(to: LetterCase): { readonly from: string; readonly to: string } {
   const all = Array.from({ length: LAST_CASED }, (_, index) => String.fromCodePoint(index + 1)).filter(isSettled);

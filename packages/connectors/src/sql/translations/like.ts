@@ -1,5 +1,5 @@
 import { type CallSite, rule, TEXT, type Term, type Translation, type Translations } from "@braid/planner";
-import { lowerCase } from "./letter-case.js";
+import { convertCase, type LetterCase } from "./letter-case.js";
 
 export const ANY_TEXT = Symbol("%");
 export const ONE_CHARACTER = Symbol("_");
@@ -35,7 +35,7 @@ export function likeText(pattern: Pattern): string {
 export interface PatternStyle {
   /** `subject` is the exact SQL of `term`, or of its lower case; only the first can use an index. */
   match(subject: string, pattern: Pattern, term: Term | undefined, site: CallSite): string | undefined;
-  lower(term: Term, site: CallSite): string | undefined;
+  convertCase(text: Term, to: LetterCase, site: CallSite): string;
 }
 
 /** LIKE, ILIKE and the functions that are patterns in disguise, for constant patterns. */
@@ -49,12 +49,10 @@ export function patterns(style: PatternStyle): Translations {
   ): string | undefined => {
     if (text === undefined || escaping === undefined || !/^[ -@[-`{-~]?$/.test(escaping) || text.includes("\0"))
       return undefined;
-    const folded = anyCase ? lowerCase(text) : text;
+    const folded = anyCase ? convertCase(text, "lower") : text;
     const pattern = folded === undefined ? undefined : parsePattern(folded, escaping);
-    const subject = anyCase ? style.lower(term, site) : term.sql;
-    return pattern && subject !== undefined
-      ? style.match(subject, pattern, anyCase ? undefined : term, site)
-      : undefined;
+    const subject = anyCase ? style.convertCase(term, "lower", site) : term.sql;
+    return pattern && style.match(subject, pattern, anyCase ? undefined : term, site);
   };
   const around = (before: Pattern, after: Pattern): Translation[] => [
     rule([TEXT, TEXT], ([term, { constant }], site) =>

@@ -1,25 +1,40 @@
-import { formatDecimal, type SqlType, scaleOf, unscaledRange } from "@braid/parser";
+import { at, formatDecimal, type SqlType, sameType, scaleOf, unscaledRange } from "@braid/parser";
 import {
   type AggregateSite,
-  aggregateRule,
+  ANY,
+  BOOLEAN,
   type CallSite,
+  castRule,
   DECIMAL,
   DOUBLE,
   EXACT,
-  FLOATS,
   INTEGERS,
+  NUMBERS,
   rule,
+  SIGNED,
   type Term,
   type Translation,
   type Translations,
+  type TypeIds,
+  variadic,
 } from "@braid/planner";
+import { differing, type Naming } from "./standard.js";
 
-/** How a system with exact decimals spells what the shared translations need. */
-export interface NumberStyle {
+export interface NumberStyle extends Naming {
+  /** The types that the system computes with as DuckDB does, if not every number's. */
+  readonly computes?: TypeIds;
   /** An exact number as the nearest double. */
   double(sql: string): string;
   /** Drops the fraction of a decimal or a double. */
   truncate(sql: string): string;
+  /** Makes a result that is no double overflow where DuckDB's does, or declines. */
+  readonly checked?: (sql: string, site: CallSite) => string | undefined;
+  arithmetic(operator: "+" | "-" | "*"): readonly Translation[];
+  readonly negate?: (term: Term) => string;
+  /** For a system whose ROUND does not take the halves of exact numbers away from zero. */
+  readonly roundExact?: (term: Term, scale: number, site: CallSite) => string | undefined;
+  /** Tried before the standard casts. */
+  readonly casts: readonly Translation[];
   /** A window's sum is kept by subtracting the rows that leave its frame. */
   readonly subtractsFromFrames: boolean;
   /** A sum of exact numbers that cannot overflow. */
@@ -27,7 +42,7 @@ export interface NumberStyle {
 }
 
 const DOUBLE_DIGITS = 15;
-const TWO_TO_THE_52 = "4503599627370496";
+export const TWO_TO_THE_52 = "4503599627370496";
 const TWO_TO_THE_64 = "18446744073709551616";
 
 export function powerOfTen(exponent: number): string {
@@ -41,7 +56,7 @@ export function withinRange(sql: string, type: SqlType): string {
 }
 
 /** DuckDB converts a decimal of over 53 bits as its whole part plus its fraction, which can round differently. */
-export function exactToDouble(term: Term, site: CallSite, style: NumberStyle): string | undefined {
+function exactToDouble(term: Term, site: CallSite, style: NumberStyle): string | undefined {
   const { type } = term;
   const scale = scaleOf(type);
   const direct = style.double(term.sql);
@@ -56,7 +71,7 @@ export function exactToDouble(term: Term, site: CallSite, style: NumberStyle): s
 }
 
 /** DuckDB rounds a double's halves away from zero; SQL systems round them to even. */
-export function roundDouble(style: Pick<NumberStyle, "double" | "truncate">): Translation[] {
+function roundDouble(style: NumberStyle): Translation[] {
   const whole = (sql: string): string =>
     `(${style.truncate(sql)} + ${style.truncate(`(2 * (${sql} - ${style.truncate(sql)}))`)})`;
   const unlessHuge = (term: Term, rounded: string, limit: string): string =>
@@ -71,32 +86,64 @@ export function roundDouble(style: Pick<NumberStyle, "double" | "truncate">): Tr
   ];
 }
 
-/** Rounding of exact numbers, for a system that rounds halves away from zero as DuckDB does. */
-export const EXACT_ROUNDING: Translations = {
-  round: [
+function roundExactNumber({ roundExact }: NumberStyle): Translation[] {
+  if (roundExact)
+    return [
+      rule([EXACT], ([a], site) => roundExact(a, 0, site)),
+      rule([EXACT, INTEGERS], ([a, { smallInteger: digits = -1 }], site) =>
+        digits < 0 ? undefined : roundExact(a, scaleOf(site.type), site),
+      ),
+    ];
+  return [
     rule([DECIMAL], ([a]) => `ROUND(${a}, 0)`),
     rule([DECIMAL, INTEGERS], ([a, { smallInteger: digits = -1 }]) =>
       digits < 0 ? undefined : `ROUND(${a}, ${Math.min(digits, scaleOf(a.type))})`,
     ),
     rule([INTEGERS], ([a]) => a.sql),
     rule([INTEGERS, INTEGERS], ([a, { smallInteger: digits = -1 }]) => (digits < 0 ? undefined : a.sql)),
-  ],
-};
+  ];
+}
 
-/** An average as one division of whole numbers, since a system's own AVG keeps too few digits or too many. */
-export function averages(style: NumberStyle): Translation<AggregateSite>[] {
+/** DuckDB's GREATEST and LEAST skip NULLs, where the standard's are NULL if any argument is. */
+function skippingNulls(name: string): Translation[] {
+  const rotations = (args: readonly Term[]): string[] =>
+    args.map((_, first) => `COALESCE(${args.map((__, index) => at(args, (first + index) % args.length)).join(", ")})`);
   return [
-    aggregateRule([EXACT], ([a], site) => {
-      const unit = powerOfTen(scaleOf(a.type));
-      const scaled = (sql: string): string => (unit === "1" ? sql : `(${sql} * ${unit})`);
-      return `(${style.double(scaled(style.sum(a, site)))} / ${scaled(style.double(`NULLIF(${site.apply("COUNT", a.sql)}, 0)`))})`;
-    }),
-    aggregateRule([FLOATS], ([a], site) => {
-      if (site.sliding && style.subtractsFromFrames) return undefined;
-      const value = a.type.id === "DOUBLE" ? a.sql : style.double(a.sql);
-      return `(${site.apply("SUM", value)} / NULLIF(${site.apply("COUNT", value)}, 0))`;
+    variadic(ANY, (args, site) => {
+      const alike = args.every(({ type }) => sameType(type, site.type));
+      return alike && args.length > 1 && args.length <= 4 ? `${name}(${rotations(args).join(", ")})` : undefined;
     }),
   ];
+}
+
+export function numberFunctions(style: NumberStyle, differences: Translations): Translations {
+  const { named = String, computes = NUMBERS, checked = String, negate = (a) => `(- ${a})` } = style;
+  const unary = (write: (term: Term) => string): Translation =>
+    rule([computes], ([a], site) => (a.type.id === "DOUBLE" ? write(a) : checked(write(a), site)));
+  const whole = (name: string): Translation[] => [rule([[...DECIMAL, ...DOUBLE]], ([a]) => `${named(name)}(${a})`)];
+  const standard: Translations = {
+    cast: [
+      ...style.casts,
+      castRule(EXACT, DOUBLE, (term, site) => exactToDouble(term, site, style)),
+      castRule(BOOLEAN, SIGNED, (term) => term.sql),
+      castRule(NUMBERS, BOOLEAN, (term) => `(${term} <> 0)`),
+    ],
+    "+": style.arithmetic("+"),
+    "*": style.arithmetic("*"),
+    "-": [...style.arithmetic("-"), unary(negate)],
+    "/": [rule([DOUBLE, DOUBLE], ([a, b]) => `(${a} / NULLIF(${b}, 0))`)],
+    "%": [rule([EXACT, EXACT], ([a, b]) => `(${a} % NULLIF(${b}, 0))`)],
+    abs: [unary((a) => `${named("ABS")}(${a})`)],
+    sign: [rule([NUMBERS], ([a]) => `${named("SIGN")}(${a})`)],
+    floor: whole("FLOOR"),
+    ceil: whole("CEIL"),
+    trunc: whole("TRUNC"),
+    round: [...roundExactNumber(style), ...roundDouble(style)],
+    sqrt: [rule([DOUBLE], ([a], site) => site.onlyIf(`${a} >= 0`, `${named("SQRT")}(${a})`))],
+    greatest: skippingNulls(named("GREATEST")),
+    least: skippingNulls(named("LEAST")),
+  };
+  return differing(standard, differences);
 }
 
 /** A double's text as a JavaScript number. */
