@@ -23,7 +23,7 @@ async function lockMark(name: string, step: Preparing): Promise<Mark | undefined
   if (!lock)
     throw new BraidError(
       "MARK_IN_USE",
-      `The mark ${name} is in use by another step, or by a result that has not been read to its end.`,
+      `The mark ${name} is in use by another run, or by a result that has not been read to its end.`,
     );
   step.lifetime.onEnd(() => lock.release());
   return (await state.marks()).find((mark) => mark.name === name);
