@@ -9,8 +9,6 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
-import mysql from "mysql2/promise";
-import pg from "pg";
 import { serverNameOf } from "./projects.js";
 import { findProgram } from "./tools.js";
 
@@ -74,6 +72,7 @@ export function postgresBinaries({ folder, spawnOptions }) {
 }
 
 export async function startPostgres(settings = { fsync: "off" }) {
+  const { default: pg } = await import("pg");
   const space = workspace("postgres");
   const bin = postgresBinaries(space);
   const data = join(space.folder, "data");
@@ -103,6 +102,7 @@ export async function startMariaDb(
   settings = { "innodb-flush-log-at-trx-commit": 0, "innodb-buffer-pool-size": "1G" },
 ) {
   const [daemon, installer] = [findProgram("mariadbd"), findProgram("mariadb-install-db")];
+  const mysql = await import("mysql2/promise");
   const space = workspace("mariadb");
   const port = await freePort();
   const common = ["--no-defaults", `--datadir=${join(space.folder, "data")}`];

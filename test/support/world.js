@@ -6,8 +6,6 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { connect } from "braidsql";
-import mysql from "mysql2/promise";
-import pg from "pg";
 import { openTeradata } from "../doubles/teradata/double.js";
 import { isUnderTest } from "./projects.js";
 import { difference, openReference, rowsOf } from "./reference.js";
@@ -30,6 +28,7 @@ function withDatabase(url, name) {
 }
 
 async function openPostgres(name, clause) {
+  const { default: pg } = await import("pg");
   const server = await sharedServer("pg");
   const admin = new pg.Client(server.url);
   await admin.connect();
@@ -52,6 +51,7 @@ async function openPostgres(name, clause) {
 }
 
 async function openMySql(name) {
+  const mysql = await import("mysql2/promise");
   const server = await sharedServer("my");
   const client = await mysql.createConnection({
     uri: server.url,
