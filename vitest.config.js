@@ -23,6 +23,9 @@ const project = ([name, { include, exclude = [] }]) => ({
     exclude,
     env: { BRAID_TEST_PROJECT: name },
     globalSetup: ["test/support/project-setup.js"],
+    setupFiles: ["test/support/file-setup.js"],
+    // A new process for each file would load and compile the same code each time.
+    isolate: false,
     // The built package is tested as Node loads it.
     server: { deps: { external: [/\/dist\//] } },
     testTimeout: 120_000,

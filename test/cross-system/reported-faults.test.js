@@ -14,9 +14,8 @@ test.each(runs)("%s (%s)", async (_, system, table, columns, values, queries) =>
   await world[system].run(`CREATE TABLE ${table} (${columns}); INSERT INTO ${table} VALUES ${values}`);
   for (const [template, expected] of Object.entries(queries)) {
     for (const [level, options] of Object.entries(PUSHDOWN_SETTINGS)) {
-      const running = world.inSession(async (run) =>
-        (await run(template.replaceAll("$t", `{${system}}.${table}`), { options })).rows(),
-      );
+      const read = async (run) => (await run(template.replaceAll("$t", `{${system}}.${table}`), { options })).rows();
+      const running = template.startsWith("SET ") ? world.inSession(read) : read(world.run);
       if (expected instanceof RegExp) {
         expect(await failure(running), `${template}, ${level}`).toMatchObject({
           code: "VALUE_DOES_NOT_FIT",

@@ -6,7 +6,7 @@ const crossSystem = (...names) => under("cross-system", ...names);
 
 /** Suites that try each system by itself, so that a project can run them on just one. */
 const ON_TERADATA = crossSystem("conformance", "strategies");
-const ON_MYSQL = [...ON_TERADATA, ...crossSystem("native-types", "referenced-targets", "two-writers", "write-rights")];
+const ON_MYSQL = [...ON_TERADATA, ...crossSystem("referenced-targets", "two-writers", "write-rights")];
 const ON_MARIADB = [
   ...ON_MYSQL,
   ...crossSystem("cancel", "exit", "reported-faults", "types", "unread", "values"),
@@ -17,9 +17,8 @@ const ON_MARIADB = [
 const TOGETHER = [
   ...crossSystem("fuzz/fuzz", "joins", "partitions", "round-trips", "target-structure", "writes"),
   "catalog/providers",
-  "cli/check",
   "executor/incremental",
-  ...under("planner", "correlated", "inlining", "limits"),
+  ...under("planner", "correlated", "ctes", "inlining", "limits"),
 ];
 
 /**
@@ -42,7 +41,7 @@ const OTHERS = {
   "every-system": {
     systems: ["pg", "my", "lite", "files", "td"],
     suites: TOGETHER,
-    alone: crossSystem("faults/faults", "tpc/tpc"),
+    alone: [...crossSystem("faults/faults", "native-types", "tpc/tpc"), "cli/check"],
     needs: ["MariaDB", "Teradata"],
   },
   spark: {
@@ -53,7 +52,7 @@ const OTHERS = {
   mysql8: {
     systems: ["my"],
     servers: { my: "mysql8" },
-    suites: [...ON_MYSQL, ...crossSystem("fuzz/fuzz", "tpc/tpc"), "connectors/mysql/rights"],
+    suites: [...ON_MYSQL, ...crossSystem("fuzz/fuzz", "native-types", "tpc/tpc"), "connectors/mysql/rights"],
     alone: ["connectors/mysql/managed"],
     needs: ["MySQL 8", "OpenSSL"],
   },
@@ -104,8 +103,10 @@ export const PROJECTS = {
 
 const current = PROJECTS[process.env.BRAID_TEST_PROJECT];
 
+export const isMain = current === PROJECTS.main;
+
 /** Whether the tests that need a tool are to run. `main` never looks, so it is the same run on any machine. */
-export const mayUse = (tool) => current !== PROJECTS.main && isInstalled(tool);
+export const mayUse = (tool) => !isMain && isInstalled(tool);
 
 /** Outside vitest, as in a report or a benchmark, every system that is installed is under test. */
 export function isUnderTest(system) {

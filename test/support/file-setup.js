@@ -1,0 +1,4 @@
+import { afterAll, vi } from "vitest";
+
+// The files of a project share their worker's process.
+afterAll(() => vi.unstubAllEnvs());
