@@ -228,6 +228,17 @@ export const CASES = [
     },
   ],
   [
+    "IN stays unknown for a date that is NULL in a subquery with groups",
+    ALL,
+    "k int, d date",
+    "(1,'2020-01-01'),(2,NULL),(3,'2020-01-03'),(4,'2020-01-03')",
+    {
+      "SELECT k FROM $t a WHERE d NOT IN (SELECT min(d) FROM $t b WHERE b.k = a.k + 1)": [],
+      "SELECT k FROM $t a WHERE d NOT IN (SELECT d FROM $t b WHERE b.k = a.k + 1 GROUP BY d)": ["4"],
+      "SELECT d >= ALL (SELECT max(d) FROM $t b WHERE b.k = a.k + 1) FROM $t a ORDER BY k": [null, null, "true", null],
+    },
+  ],
+  [
     "a truncated NULL is not unequal to anything",
     ALL,
     "d date",

@@ -95,7 +95,13 @@ function groupable(term: Term, server: Server): string[] {
  * Looking up a number that a column cannot hold, MariaDB misses the NULLs that make NOT IN unknown.
  * That goes for the temporary table that it makes of a subquery too, so the values are widened.
  */
-function againstSubquery([operand, value]: readonly [Term, Term], _: boolean, { filtering }: CallSite): string[] {
+function againstSubquery(sides: readonly [Term, Term], { filtering }: CallSite, { isMariaDb }: Server): string[] {
+  const [operand, value] = sides;
+  // It also misses a date or time that is NULL once the subquery groups or has a window, so those go as their digits.
+  if (isMariaDb && !filtering && !value.facts.neverNull && [...MOMENTS, "TIME"].includes(value.type.id))
+    return sides.map(
+      (term) => `CAST(${value.type.id === "TIME" ? term : `CAST(${term} AS DATETIME(6))`} AS DECIMAL(20,6))`,
+    );
   const mayNotHold = !filtering && isExactNumber(value.type) && isExactNumber(operand.type);
   const scale = Math.max(scaleOf(operand.type), scaleOf(value.type));
   const isSafe = !mayNotHold || (value.facts.stored !== undefined && holdsEveryValue(value.type, operand.type));
@@ -147,7 +153,7 @@ export function mySqlDialect(server: Server): Dialect {
       (type.id !== "VARCHAR" || server.runsQueries),
     literal: (constant) => literal(constant, server),
     sortable: (term) => sortable(term, server),
-    againstSubquery,
+    againstSubquery: (sides, _, site) => againstSubquery(sides, site, server),
     groupingHint,
     groupable: (term) => groupable(term, server),
     setColumn: (_, distinct) => ({ into: (term) => (distinct ? hashable(term, server) : term.sql), outOf: String }),
