@@ -1,5 +1,5 @@
-import { BraidError } from "@braid/parser";
 import type { Connector, SystemSettings } from "./common/connector.js";
+import { invalidUrl } from "./common/urls.js";
 
 type Opener = () => Promise<{ open(settings: SystemSettings, isJdbc: boolean): Connector }>;
 
@@ -19,7 +19,5 @@ export async function openConnector(settings: SystemSettings): Promise<Connector
   const load = CONNECTORS.find(([schemes]) => schemes.includes(scheme))?.[1];
   if (load) return (await load()).open({ ...settings, url }, url !== settings.url);
   const known = CONNECTORS.map(([schemes]) => `${schemes[0]}:`).join(", ");
-  throw new BraidError("INVALID_CONFIG", `The URL of ${settings.system} must start with one of ${known}.`, {
-    system: settings.system,
-  });
+  throw invalidUrl(settings, `must start with one of ${known}.`);
 }

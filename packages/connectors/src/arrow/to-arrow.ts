@@ -91,14 +91,18 @@ function toData(vector: Vector, type: SqlType, target: arrow.DataType): arrow.Da
   return new arrow.Data(target, 0, vector.length, vector.validity ? -1 : 0, buffers, children);
 }
 
+export function batchOf(schema: arrow.Schema, length: number, children: arrow.Data[]): arrow.RecordBatch {
+  const data = arrow.makeData({ type: new arrow.Struct(schema.fields), length, nullCount: 0, children });
+  // The constructor matches fields by name, which confuses two columns of one name.
+  return Object.assign(new arrow.RecordBatch(new arrow.Schema([]), undefined), { schema, data });
+}
+
 /** Wraps a batch's own buffers; only booleans and intervals are copied. */
 export function toRecordBatch(batch: Batch, fields: readonly Field[], schema: arrow.Schema): arrow.RecordBatch {
   const children = fields.map(({ type }, index) =>
     toData(at(batch.vectors, index), carrierOf(type), at(schema.fields, index).type),
   );
-  const data = arrow.makeData({ type: new arrow.Struct(schema.fields), length: batch.length, nullCount: 0, children });
-  // The constructor matches fields by name, which confuses two columns of one name.
-  return Object.assign(new arrow.RecordBatch(schema, data), { schema, data });
+  return batchOf(schema, batch.length, children);
 }
 
 export function toTable(schema: arrow.Schema, batches: readonly arrow.RecordBatch[]): arrow.Table {

@@ -35,24 +35,25 @@ export function widthOf(type: SqlType): number {
   return WIDTHS[type.id] ?? 0;
 }
 
+/** The type with each part that is not nested replaced, if `standIn` has a replacement for it. */
+export function withStandIns(type: SqlType, standIn: (leaf: SqlType) => SqlType | undefined): SqlType {
+  const within = (part: SqlType): SqlType => withStandIns(part, standIn);
+  if (type.id === "LIST") return { id: "LIST", element: within(type.element) };
+  if (type.id === "MAP") return { id: "MAP", key: within(type.key), value: within(type.value) };
+  if (type.id !== "STRUCT") return standIn(type) ?? type;
+  return { id: "STRUCT", fields: type.fields.map(({ name, type: own }) => ({ name, type: within(own) })) };
+}
+
+const CARRIERS: Partial<Record<TypeId, SqlType>> = {
+  NULL: TYPES.INTEGER,
+  UUID: TYPES.VARCHAR,
+  JSON: TYPES.VARCHAR,
+  OTHER: TYPES.VARCHAR,
+};
+
 /** The type that holds a type's values in a batch. What Arrow has no type for travels as text. */
 export function carrierOf(type: SqlType): SqlType {
-  switch (type.id) {
-    case "LIST":
-      return { id: "LIST", element: carrierOf(type.element) };
-    case "STRUCT":
-      return { id: "STRUCT", fields: type.fields.map(({ name, type: field }) => ({ name, type: carrierOf(field) })) };
-    case "MAP":
-      return { id: "MAP", key: carrierOf(type.key), value: carrierOf(type.value) };
-    case "NULL":
-      return TYPES.INTEGER;
-    case "UUID":
-    case "JSON":
-    case "OTHER":
-      return TYPES.VARCHAR;
-    default:
-      return type;
-  }
+  return withStandIns(type, ({ id }) => CARRIERS[id]);
 }
 
 /** The types of a nested vector's children. A map is a list of key and value pairs. */

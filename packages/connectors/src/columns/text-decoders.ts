@@ -1,5 +1,5 @@
 import { isExactNumber, parseDecimal, type SqlType, scaleOf, unscaledRange } from "@braid/parser";
-import { bufferOf } from "./batch.js";
+import { bufferOf, viewOf } from "./batch.js";
 import type { VectorBuilder } from "./builder.js";
 import { daysFromCivil, isCivilDate, MICROS_PER_SECOND, parseMoment, SECONDS_PER_DAY } from "./calendar.js";
 import { Misfit } from "./misfit.js";
@@ -168,7 +168,7 @@ export function stringDecoder(builder: VectorBuilder): (text: string, row: numbe
   if (builder.width === 0) return (text, row) => builder.setText(row, text);
   const decode = textDecoder(builder);
   const scratch = Buffer.alloc(256);
-  const view = new DataView(scratch.buffer, scratch.byteOffset, scratch.length);
+  const view = viewOf(scratch);
   return (text, row) => {
     if (text.length > scratch.length / 3) throw new Misfit(text);
     decode(view, 0, scratch.write(text), row);

@@ -80,13 +80,15 @@ export interface Rows {
   batches(select?: readonly string[]): AsyncIterable<Batch>;
 }
 
+/** A DuckDB condition, given the SQL of a value, that is true for values that the system cannot store. */
+export type Rejects = (value: string) => string;
+
 /** A column that a write fills, and what a value must be to fit it. */
 export interface TargetColumn extends Field {
   readonly maxLength?: number | undefined;
   /** Decimal places of a second. */
   readonly timePrecision?: number | undefined;
-  /** A DuckDB condition, given the SQL of a value, that is true for values that the system cannot store. */
-  readonly rejects?: ((value: string) => string) | undefined;
+  readonly rejects?: Rejects | undefined;
   /** `rejects` is also about values that the system itself can compute, so they must pass through DuckDB. */
   readonly checkedLocally?: boolean;
   /** Whether a column of the same system is declared so alike that its values need no check. */

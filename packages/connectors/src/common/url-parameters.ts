@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
-import { BraidError, didYouMean } from "@braid/parser";
+import { didYouMean } from "@braid/parser";
 import { distance } from "fastest-levenshtein";
 import type { SystemSettings } from "./connector.js";
-import { parsePathUrl } from "./urls.js";
+import { invalidConfig, invalidUrl, parsePathUrl } from "./urls.js";
 
 const ABOUT_SECURITY =
   /ssl|tls|cert|crypt|cipher|^(hex)?key$|secur|verif|trust|keystore|binding|gssenc|require_?(auth|peer)/i;
@@ -11,11 +11,6 @@ const ASKS_FOR_SECURITY = /^(requir|verif)/i;
 const MOST_TYPOS = 2;
 
 type Owner = Pick<SystemSettings, "system" | "notify">;
-
-/** `problem` follows "The URL of <system>". It must not hold a value that could be a secret. */
-export function invalidUrl({ system }: Pick<Owner, "system">, problem: string): BraidError {
-  return new BraidError("INVALID_CONFIG", `The URL of ${system} ${problem}`, { system });
-}
 
 /**
  * Reports each parameter that is not among `known`. URLs are shared with other tools, so most get only a notice;
@@ -63,6 +58,5 @@ export function choiceOf<Choice extends string>(
 ): Choice {
   const found = choices.find((choice) => choice.toLowerCase() === value.toLowerCase());
   if (found !== undefined) return found;
-  const { system } = owner;
-  throw new BraidError("INVALID_CONFIG", `For ${system}, ${name} must be one of ${choices.join(", ")}.`, { system });
+  throw invalidConfig(owner, `For ${owner.system}, ${name} must be one of ${choices.join(", ")}.`);
 }

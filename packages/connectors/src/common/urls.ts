@@ -12,6 +12,15 @@ export interface ServerUrl {
   readonly database: string | undefined;
 }
 
+export function invalidConfig({ system }: Pick<SystemSettings, "system">, message: string): BraidError {
+  return new BraidError("INVALID_CONFIG", message, { system });
+}
+
+/** `problem` follows "The URL of <system>". It must not hold a value that could be a secret. */
+export function invalidUrl(owner: Pick<SystemSettings, "system">, problem: string): BraidError {
+  return invalidConfig(owner, `The URL of ${owner.system} ${problem}`);
+}
+
 function decode(part: string): string | undefined {
   try {
     return decodeURIComponent(part) || undefined;
@@ -27,10 +36,8 @@ export function parseServerUrl({ url: text, system }: SystemSettings): ServerUrl
   const parsable = hostless ? text.replace("@/", "@localhost/") : text;
   const url = URL.canParse(parsable) ? new URL(parsable) : undefined;
   // An unescaped / ? or # in a password ends the host early, and would show the password's start as a port or host.
-  if (!url || `${url.pathname}${url.hash}`.includes("@") || (!url.username && /^\?[^=]*@/.test(url.search))) {
-    const message = `The URL of ${system} is not valid. In a user name or password, write / ? # and % as %2F %3F %23 and %25.`;
-    throw new BraidError("INVALID_CONFIG", message, { system });
-  }
+  if (!url || `${url.pathname}${url.hash}`.includes("@") || (!url.username && /^\?[^=]*@/.test(url.search)))
+    throw invalidUrl({ system }, "is not valid. In a user name or password, write / ? # and % as %2F %3F %23 and %25.");
   return {
     url,
     host: hostless ? undefined : decode(url.hostname.replace(/^\[|\]$/g, "")),

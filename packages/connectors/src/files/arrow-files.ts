@@ -2,7 +2,7 @@ import { createReadStream, type ReadStream } from "node:fs";
 import { at, BraidError, type Field, messageOf, sameType } from "@braid/parser";
 import { RecordBatchReader } from "apache-arrow";
 import { fieldsFromArrow, fromRecordBatch, withUniqueNames } from "../arrow/from-arrow.js";
-import type { Batch } from "../columns/batch.js";
+import type { Batch, BatchSink } from "../columns/batch.js";
 import { checkData, checkFraming } from "./arrow-check.js";
 import type { Reading } from "./reading.js";
 
@@ -36,7 +36,11 @@ export async function arrowColumns(path: string): Promise<Pick<Reading, "fields"
   return { fields: [] };
 }
 
-export async function* arrowBatches(paths: readonly string[], expected: readonly Field[]): AsyncGenerator<Batch> {
+export async function loadArrowFiles(
+  paths: readonly string[],
+  expected: readonly Field[],
+  sink: BatchSink,
+): Promise<void> {
   for (const path of paths) {
     for await (const { fields: stored, batch } of read(path)) {
       const fields = withUniqueNames(stored);
@@ -44,7 +48,7 @@ export async function* arrowBatches(paths: readonly string[], expected: readonly
         fields.length === expected.length &&
         expected.every(({ name, type }, i) => fields[i]?.name === name && sameType(fields[i].type, type));
       if (!same) throw new BraidError("SOURCE_FAILED", `${path} has other columns than the table's first file.`);
-      if (batch) yield batch;
+      if (batch) await sink(batch);
     }
   }
 }

@@ -54,11 +54,9 @@ async function arrowTable(
   paths: readonly string[],
   { host }: DescribeRequest,
 ): Promise<Pick<FileTable, "sql" | "columns" | "load" | "storedNames">> {
-  const { arrowBatches, arrowColumns } = await import("./arrow-files.js");
+  const { loadArrowFiles, arrowColumns } = await import("./arrow-files.js");
   const { fields, ...names } = await arrowColumns(at(paths, 0));
-  const load: SourceTable["load"] = async (sink) => {
-    for await (const batch of arrowBatches(paths, fields)) await sink(batch);
-  };
+  const load: SourceTable["load"] = (sink) => loadArrowFiles(paths, fields, sink);
   return { ...names, sql: host.newTableName(), columns: fields.map((each) => plainColumn(each.name, each.type)), load };
 }
 

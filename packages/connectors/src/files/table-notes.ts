@@ -1,6 +1,7 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { BraidError, decimalType, type Field, MAX_DECIMAL_PRECISION, type SqlType, TYPES } from "@braid/parser";
+import { withStandIns } from "../columns/batch.js";
 import { ifPresent } from "./layout.js";
 
 export const NOTES_FILE = "_braid_table.json";
@@ -14,26 +15,11 @@ export interface TableNotes {
 
 /** The type that holds a column in Parquet, chosen so that no digit is lost and Spark can read it. */
 export function parquetType(type: SqlType): SqlType {
-  switch (type.id) {
-    case "LIST":
-      return { id: "LIST", element: parquetType(type.element) };
-    case "STRUCT":
-      return { id: "STRUCT", fields: type.fields.map(({ name, type: field }) => ({ name, type: parquetType(field) })) };
-    case "MAP":
-      return { id: "MAP", key: parquetType(type.key), value: parquetType(type.value) };
-    case "HUGEINT":
-      return decimalType(MAX_DECIMAL_PRECISION, 0);
-    case "TIMESTAMP_S":
-    case "TIMESTAMP_MS":
-      return TYPES.TIMESTAMP;
-    case "INTERVAL":
-    case "TIME":
-    case "UUID":
-    case "OTHER":
-      return TYPES.VARCHAR;
-    default:
-      return type;
-  }
+  return withStandIns(type, ({ id }) => {
+    if (id === "HUGEINT") return decimalType(MAX_DECIMAL_PRECISION, 0);
+    if (id === "TIMESTAMP_S" || id === "TIMESTAMP_MS") return TYPES.TIMESTAMP;
+    return ["INTERVAL", "TIME", "UUID", "OTHER"].includes(id) ? TYPES.VARCHAR : undefined;
+  });
 }
 
 /** DuckDB's spelling of an exotic type is SQL, which must not be taken from a file. */

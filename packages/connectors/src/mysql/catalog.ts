@@ -1,19 +1,16 @@
 import { at, findByName, quoteString } from "@braid/parser";
 import type { CatalogRequest, TableName } from "../common/connector.js";
-import { numberOrUndefined } from "../sql/driver/catalog-rows.js";
 import type { Connection, TextRow } from "../sql/driver/connection.js";
 import type { CatalogTable, DescribedQuery } from "../sql/driver/driver.js";
+import { numberOrUndefined } from "../sql/driver/statements.js";
 import type { MySqlConnection } from "./connection.js";
+import { isAbout } from "./reach.js";
 import { storedColumn } from "./types.js";
 
 export const DATABASES_SQL = "SELECT schema_name FROM information_schema.schemata";
 
 export function tablesSql(database: string): string {
   return `SELECT table_name FROM information_schema.tables WHERE table_schema = ${quoteString(database)}`;
-}
-
-function where({ database, table }: TableName): string {
-  return `WHERE table_schema = ${quoteString(database)} AND table_name = ${quoteString(table)}`;
 }
 
 const COLUMN_FACTS =
@@ -25,9 +22,9 @@ const COLUMN_FACTS =
 export function signaturesSql(names: readonly TableName[]): string {
   const signatures = names.map(
     (name) => `CONCAT_WS(' ',
-      (SELECT MAX(CONCAT_WS(' ', table_rows, data_length, CRC32(engine))) FROM information_schema.tables ${where(name)}),
+      (SELECT MAX(CONCAT_WS(' ', table_rows, data_length, CRC32(engine))) FROM information_schema.tables WHERE ${isAbout(name)}),
       (SELECT BIT_XOR(CAST(CONV(LEFT(SHA2(CONCAT_WS('|', ${COLUMN_FACTS}), 256), 15), 16, 10) AS UNSIGNED))
-        FROM information_schema.columns ${where(name)}))`,
+        FROM information_schema.columns WHERE ${isAbout(name)}))`,
   );
   return `SELECT ${signatures.join(", ")}`;
 }
@@ -40,7 +37,7 @@ async function findTable(connection: Connection, name: TableName): Promise<TextR
     connection.query(
       `SELECT table_schema, table_name, table_rows, data_length,
       (SELECT e.engine FROM information_schema.engines e WHERE e.engine = t.engine AND e.transactions <> 'YES'), table_type
-      FROM information_schema.tables t ${where(each)}`,
+      FROM information_schema.tables t WHERE ${isAbout(each)}`,
     );
   const exact = (await facts(name)).find(([database, table]) => database === name.database && table === name.table);
   if (exact) return exact;
@@ -62,11 +59,11 @@ export async function describe(
   const name = { database, table };
   const rows = numberOrUndefined(count);
   const indexed = await connection.query(`SELECT column_name, index_name, seq_in_index, cardinality
-    FROM information_schema.statistics ${where(name)} ORDER BY seq_in_index`);
+    FROM information_schema.statistics WHERE ${isAbout(name)} ORDER BY seq_in_index`);
   const described =
     await connection.query(`SELECT column_name, data_type, column_type, numeric_precision, numeric_scale,
       character_maximum_length, datetime_precision, collation_name, is_nullable, column_comment, extra
-    FROM information_schema.columns ${where(name)} AND NOT (${IS_GENERATED_KEY}) ORDER BY ordinal_position`);
+    FROM information_schema.columns WHERE ${isAbout(name)} AND NOT (${IS_GENERATED_KEY}) ORDER BY ordinal_position`);
   const primaryKey = indexed
     .filter(([column, index]) => index === "PRIMARY" && described.some(([each]) => each === column))
     .map(([column]) => column ?? "");

@@ -27,6 +27,8 @@ function isAmong(numbers: readonly number[]): (error: unknown) => boolean {
 
 export const isComputationError = isAmong([...OF_VALUES, ...OF_SQL]);
 export const isTooBigSelect = isAmong([1104]);
+/** A foreign key points at the table. */
+export const isReferenced = isAmong([1217, 1451, 3730]);
 export const isRefusal = isAmong(REFUSALS);
 
 /** 1226 is also the error for a quota by the hour, which waiting for a connection does not help with. */

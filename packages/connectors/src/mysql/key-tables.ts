@@ -15,12 +15,10 @@ export const KEY_TABLES: KeyTables = {
   longestList: 20_000,
   plan: (table, type, values, dialect): KeyTable | undefined => {
     const longest = longestText(type, values);
-    const filled = (column: string): KeyTable | undefined =>
-      filledByInserts(table, `CREATE TEMPORARY TABLE ${table} (k ${column}, PRIMARY KEY (k))`, {
-        type,
-        values,
-        dialect,
-      });
+    const filled = (column: string): KeyTable | undefined => {
+      const plan = filledByInserts(() => [`CREATE TEMPORARY TABLE ${table} (k ${column}, PRIMARY KEY (k))`]);
+      return plan(table, type, values, dialect);
+    };
     if (type.id !== "VARCHAR") return filled(declare({ type }));
     if (longest > LONGEST_INDEXED_TEXT || !filled("")) return undefined;
     return {

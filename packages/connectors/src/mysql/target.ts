@@ -11,13 +11,12 @@ import {
   spells,
   spellsDouble,
 } from "../columns/text-checks.js";
-import type { TargetColumn } from "../common/connector.js";
-import { outsideFourDigitYears } from "../sql/translations/dates.js";
+import type { Rejects, TargetColumn } from "../common/connector.js";
+import { BEYOND_STANDARD } from "../sql/translations/dates.js";
 import { type CatalogColumn, catalogOf } from "./types.js";
 
 /** What each of MySQL's types accepts. One that is not listed here takes only NULL. */
 
-type Rejects = (value: string) => string;
 type Rule = Partial<Omit<TargetColumn, "name">>;
 
 /** In strict mode these keep a value of the type that they are read as, or raise an error. */
@@ -38,10 +37,7 @@ const SHAPES = new Map(
 const BEYOND_MYSQL: Partial<Record<TypeId, Rejects>> = {
   FLOAT: (v) => `NOT isfinite(${v})`,
   DOUBLE: (v) => `NOT isfinite(${v})`,
-  TIME: (v) => `${v} = TIME '24:00:00'`,
-  DATE: outsideFourDigitYears,
-  TIMESTAMP: outsideFourDigitYears,
-  TIMESTAMPTZ: (v) => outsideFourDigitYears(`timezone('UTC', ${v})`),
+  ...BEYOND_STANDARD,
 };
 
 /** A character set refuses a character that it lacks, except for these, which it turns into others. */

@@ -1,5 +1,6 @@
 import type { SslOptions } from "mysql2";
-import { choiceOf, invalidUrl } from "../common/url-parameters.js";
+import { choiceOf } from "../common/url-parameters.js";
+import { invalidUrl } from "../common/urls.js";
 import type { Parameters } from "./parameters.js";
 
 /** From the weakest to the strictest. */

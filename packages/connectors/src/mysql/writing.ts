@@ -4,15 +4,13 @@ import type { Connection } from "../sql/driver/connection.js";
 import { DRAFT_PREFIX, uniqueName } from "../sql/driver/statements.js";
 import type { Drafts, Turn, Undo, Writing } from "../sql/driver/writing.js";
 import type { MySqlConnection } from "./connection.js";
-import { isRefusal } from "./errors.js";
+import { isReferenced, isRefusal } from "./errors.js";
 import { hasHiddenKey } from "./hidden-keys.js";
 import { inlineRows } from "./insert.js";
 import { inspect } from "./structure.js";
 import { targetColumn } from "./target.js";
 import { declare } from "./types.js";
 
-/** Errors of a table that a foreign key points at. */
-const REFERENCED = [1217, 1451, 3730];
 const USUAL_IDLE_SECONDS = 28_800;
 
 /** Row locks alone would let two writers of an empty table deadlock, and do not cover a table that is swapped. */
@@ -29,8 +27,7 @@ async function attempt(connection: Connection, sql: string): Promise<boolean> {
     await connection.execute(sql);
     return true;
   } catch (error) {
-    if (isRefusal(error) || (error instanceof Error && "errno" in error && REFERENCED.includes(Number(error.errno))))
-      return false;
+    if (isRefusal(error) || isReferenced(error)) return false;
     throw error;
   }
 }

@@ -1,9 +1,9 @@
-import { at } from "@braid/parser";
+import { at, findByName } from "@braid/parser";
 import type { FieldDef } from "pg";
 import type { CatalogRequest, TableName } from "../common/connector.js";
-import { numberOrUndefined, rowsOfTable } from "../sql/driver/catalog-rows.js";
 import type { Connection } from "../sql/driver/connection.js";
 import type { CatalogTable, DescribedQuery } from "../sql/driver/driver.js";
+import { numberOrUndefined } from "../sql/driver/statements.js";
 import { BINARY_TYPES, storedColumn } from "./types.js";
 
 export const PAGE_BYTES = 8192;
@@ -82,6 +82,15 @@ export function signaturesSql(names: readonly TableName[], connection: Connectio
 export interface PostgresTable extends CatalogTable {
   /** An ordinary table, whose rows can be split by where they are stored. */
   readonly isHeap: boolean;
+}
+
+/** Of catalog rows that match a name but for case, those of the one table that the name means. */
+function rowsOfTable<Row extends TableName>(rows: readonly Row[], wanted: TableName): Row[] {
+  const pick = (from: readonly Row[], part: keyof TableName): Row[] => {
+    const name = findByName(wanted[part], [...new Set(from.map((row) => row[part]))], String);
+    return from.filter((row) => row[part] === name);
+  };
+  return pick(pick(rows, "database"), "table");
 }
 
 async function describeNamed(

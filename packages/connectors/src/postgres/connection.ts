@@ -14,7 +14,7 @@ import { Session } from "./session.js";
 import { ownSettings, transactionSettings, urlSettings } from "./settings.js";
 import { Wire } from "./wire.js";
 
-export const SESSION_SETTINGS = ownSettings("SET");
+const SESSION_SETTINGS = ownSettings("SET");
 
 export class PostgresConnection implements CatalogConnection {
   readonly dialect: Dialect;

@@ -1,5 +1,5 @@
 import type { Connector, SourceTable, SystemSettings } from "../common/connector.js";
-import { type Slice, slicesBetween } from "../sql/driver/driver.js";
+import { type Slice, slicesBy } from "../sql/driver/driver.js";
 import { filledByInserts } from "../sql/driver/statements.js";
 import { SqlSystem } from "../sql/sql-system.js";
 import {
@@ -24,12 +24,8 @@ import { WRITING } from "./writing.js";
 function physicalSlices(table: SourceTable, count: number): Slice[] | undefined {
   const pages = Math.floor((table.bytes ?? 0) / PAGE_BYTES);
   const slices = Math.min(count, pages);
-  if (!(table as SourceTable & PostgresTable).isHeap || slices < 2) return undefined;
-  const firstPage = (index: number): number => Math.floor((pages * (index + 1)) / slices);
-  return slicesBetween(
-    "ctid",
-    Array.from({ length: slices - 1 }, (_, index) => `'(${firstPage(index)},0)'::tid`),
-  );
+  if (!(table as SourceTable & PostgresTable).isHeap) return undefined;
+  return slicesBy("ctid", slices, (index) => `'(${Math.floor((pages * index) / slices)},0)'::tid`);
 }
 
 export function open(settings: SystemSettings, isJdbc: boolean): Connector {
@@ -64,13 +60,10 @@ export function open(settings: SystemSettings, isJdbc: boolean): Connector {
     keyTables: {
       longestList: 100_000,
       endWithTransaction: true,
-      plan: (name, type, values, dialect) =>
-        filledByInserts(
-          name,
-          `CREATE TEMPORARY TABLE ${name} (k ${TYPE_NAMES[type.id]}) ON COMMIT DROP`,
-          { type, values, dialect },
-          `ANALYZE ${name}`,
-        ),
+      plan: filledByInserts((name, { id }) => [
+        `CREATE TEMPORARY TABLE ${name} (k ${TYPE_NAMES[id]}) ON COMMIT DROP`,
+        `ANALYZE ${name}`,
+      ]),
     },
     writing: WRITING,
     jdbc: postgresJdbc(),

@@ -8,12 +8,11 @@ import {
   repeatsJsonKey,
   spells,
 } from "../columns/text-checks.js";
-import type { TargetColumn } from "../common/connector.js";
+import type { Rejects, TargetColumn } from "../common/connector.js";
 import { BINARY_TYPES, type CatalogColumn, catalogOf, numericSize, scalarMapping } from "./types.js";
 
 /** What each of Postgres's types accepts. One that is not listed here is proved on the server. */
 
-type Rejects = (value: string) => string;
 type Rule = Omit<TargetColumn, "name">;
 
 const MONEY_DIGITS = 19;

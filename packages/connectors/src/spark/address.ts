@@ -1,4 +1,5 @@
-import { BraidError } from "@braid/parser";
+import type { BraidError } from "@braid/parser";
+import { invalidUrl } from "../common/urls.js";
 
 const DEFAULT_PORT = "15002";
 /** As long as pyspark keeps trying. */
@@ -30,8 +31,7 @@ export interface SparkAddress {
 
 /** Reads Spark Connect's `sc://host:port/;key=value;…`. */
 export function parseSparkUrl(url: string, system: string): SparkAddress {
-  const invalid = (rule: string): BraidError =>
-    new BraidError("INVALID_CONFIG", `The URL of ${system} ${rule}.`, { system });
+  const invalid = (rule: string): BraidError => invalidUrl({ system }, `${rule}.`);
   const form = "must be like sc://host:15002/;use_ssl=true;token=…, with its values percent-encoded";
   const [, host, port = DEFAULT_PORT, listed = ""] =
     /^sc:\/\/([\w.-]+|\[[\da-f:]+\])(?::(\d+))?\/?(;.*)?$/is.exec(url) ?? [];

@@ -1,5 +1,6 @@
 import { BraidError, messageOf } from "@braid/parser";
 import type { TableName, WriteRequest } from "../common/connector.js";
+import { following } from "../sql/driver/waiting.js";
 import type { SqlSystem } from "../sql/sql-system.js";
 import type { SparkConnection } from "./connection.js";
 import { HiveTurn } from "./hive-turn.js";
@@ -7,29 +8,6 @@ import { HiveTurn } from "./hive-turn.js";
 /** How long a cancel waits to learn how a commit has ended, and then for the drafts to be dropped. */
 const [COMMIT_GRACE_MS, TIDYING_GRACE_MS] = [5000, 3000];
 const LONGEST_TIDYING_MS = 30_000;
-
-/** Runs `work` with a signal that `onAbort` is to abort once `outer` has. */
-async function following<T>(
-  outer: AbortSignal,
-  onAbort: (abortIn: (ms: number, reason: unknown) => void) => void,
-  work: (signal: AbortSignal) => Promise<T>,
-): Promise<T> {
-  const controller = new AbortController();
-  let timer: NodeJS.Timeout | undefined;
-  const listener = (): void =>
-    onAbort((ms, reason) => {
-      if (ms === 0) controller.abort(reason);
-      else timer = setTimeout(() => controller.abort(reason), ms);
-    });
-  if (outer.aborted) listener();
-  else outer.addEventListener("abort", listener);
-  try {
-    return await work(controller.signal);
-  } finally {
-    clearTimeout(timer);
-    outer.removeEventListener("abort", listener);
-  }
-}
 
 /** What stays, because the cluster is out of reach, expires or is cleared by a later write. */
 async function tidy(system: SqlSystem, statements: readonly string[], outer: AbortSignal): Promise<void> {

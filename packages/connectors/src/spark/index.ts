@@ -10,7 +10,7 @@ import type {
 import type { Connection } from "../sql/driver/connection.js";
 import type { Driver } from "../sql/driver/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
-import { findDatabase } from "../sql/writing/write-table.js";
+import { findDatabase } from "../sql/writing/target-system.js";
 import { parseSparkUrl } from "./address.js";
 import { describe, describeQuery, inLowerCase, type TableProperties, tableProperties, tablesSql } from "./catalog.js";
 import { SparkClient } from "./client.js";
@@ -29,8 +29,6 @@ export { heldAs, quote, targetColumn } from "./types.js";
 
 /** A Spark cluster: the tables of its metastore, and sessions in which it is the engine. */
 export class SparkSystem extends SqlSystem {
-  private readonly notify: SystemSettings["notify"];
-
   constructor(
     settings: SystemSettings,
     driver: Driver,
@@ -39,7 +37,6 @@ export class SparkSystem extends SqlSystem {
     private readonly clients: ReadonlySet<SparkClient>,
   ) {
     super(settings, driver);
-    this.notify = settings.notify;
   }
 
   override async listTables(database: string, signal: AbortSignal): Promise<string[]> {
@@ -65,13 +62,13 @@ export class SparkSystem extends SqlSystem {
     });
     if (!signs?.length) return undefined;
     if (!signs.includes(exact.table))
-      await withTurn(this, { signal, label, notify: this.notify }, async (_, turnAt) => turnAt(exact).begin());
+      await withTurn(this, { signal, label, notify: this.settings.notify }, async (_, turnAt) => turnAt(exact).begin());
     return super.describe(name, request);
   }
 
   /** A table that is still in a draft's folder goes back first, or its own folder would be left behind. */
   override drop(table: SourceTable, signal: AbortSignal): Promise<void> {
-    return withTurn(this, { signal, label: table.label, notify: this.notify }, async (connection, turnAt) => {
+    return withTurn(this, { signal, label: table.label, notify: this.settings.notify }, async (connection, turnAt) => {
       await turnAt(table.name).begin();
       await connection.execute(`DROP TABLE ${table.sql}`);
     });

@@ -1,4 +1,5 @@
 import { decimalType, type Field, MAX_DECIMAL_PRECISION, type SqlType, TYPES, type TypeId } from "@braid/parser";
+import { withStandIns } from "../columns/batch.js";
 import type { TargetColumn } from "../common/connector.js";
 
 const NAMES: Partial<Record<TypeId, string>> = {
@@ -23,11 +24,7 @@ export function textLiteral(text: string): string {
 
 /** The type in which Spark holds a type's values. What it has no type for is held as text. */
 export function heldAs(type: SqlType): SqlType {
-  if (type.id === "LIST") return { id: "LIST", element: heldAs(type.element) };
-  if (type.id === "MAP") return { id: "MAP", key: heldAs(type.key), value: heldAs(type.value) };
-  if (type.id === "STRUCT")
-    return { id: "STRUCT", fields: type.fields.map((field) => ({ ...field, type: heldAs(field.type) })) };
-  return type.id === "DECIMAL" || NAMES[type.id] ? type : (STAND_INS[type.id] ?? TYPES.VARCHAR);
+  return withStandIns(type, ({ id }) => (id === "DECIMAL" || NAMES[id] ? undefined : (STAND_INS[id] ?? TYPES.VARCHAR)));
 }
 
 export function typeName(given: SqlType): string {

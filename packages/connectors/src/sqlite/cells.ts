@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { isExactNumber, scaleOf, unscaledRange } from "@braid/parser";
+import { viewOf } from "../columns/batch.js";
 import type { VectorBuilder } from "../columns/builder.js";
 import { Misfit } from "../columns/misfit.js";
 import { POWERS_OF_TEN, safeRange, setExactText, stringDecoder } from "../columns/text-decoders.js";
@@ -55,7 +56,7 @@ export function cellWriter(builder: VectorBuilder, asStored: boolean): CellWrite
     case "BLOB":
       return (cell, row) => {
         const bytes = typeof cell === "string" ? Buffer.from(cell) : Buffer.isBuffer(cell) ? cell : misfit(cell);
-        builder.setBytes(row, new DataView(bytes.buffer, bytes.byteOffset, bytes.length), 0, bytes.length);
+        builder.setBytes(row, viewOf(bytes), 0, bytes.length);
       };
     default: {
       const decode = stringDecoder(builder);

@@ -1,11 +1,8 @@
-import { type ChildProcess, fork } from "node:child_process";
-import { once } from "node:events";
 import { quoteIdentifier } from "@braid/parser";
 import type { LoadedColumn, Rows, SourceTable } from "../common/connector.js";
 import type { Connection, NativeResult, StreamRequest, TextRow } from "../sql/driver/connection.js";
 import type { ConnectRequest } from "../sql/driver/driver.js";
-import { WorkerClient } from "../sql/workers/client.js";
-import type { Reply } from "../sql/workers/replies.js";
+import { WorkerProcess } from "../sql/workers/worker-process.js";
 import { sqliteDialect } from "./dialect.js";
 import type { Request, TableScan } from "./messages.js";
 import { RESOLVES_CONFLICTS } from "./structure.js";
@@ -34,26 +31,11 @@ function tableScan({ scan, columns }: StreamRequest): TableScan | undefined {
 
 export class SqliteConnection implements Connection {
   readonly dialect = sqliteDialect;
-  private readonly worker: ChildProcess;
-  private readonly client: WorkerClient<Request>;
-  private readonly exited: Promise<unknown>;
+  private readonly worker: WorkerProcess<Request>;
 
   private constructor(system: string) {
-    this.worker = fork(new URL("./sqlite-worker.js", import.meta.url), {
-      serialization: "advanced",
-      execArgv: [],
-      stdio: ["ignore", "ignore", "inherit", "ipc"],
-    });
-    this.client = new WorkerClient(
-      {
-        post: (request) => this.worker.send(request, () => undefined),
-        keepProcessAlive: (keep) => this.keepProcessAlive(keep),
-      },
-      system,
-    );
-    this.worker.on("message", (reply: Reply) => this.client.deliver(reply));
-    const lose = (): void => this.client.lose("the SQLite process has stopped");
-    this.exited = once(this.worker, "exit").then(lose, lose);
+    const path = new URL("./sqlite-worker.js", import.meta.url);
+    this.worker = new WorkerProcess({ path, noun: "the SQLite process", output: "ignore" }, system);
   }
 
   static async open(
@@ -63,7 +45,7 @@ export class SqliteConnection implements Connection {
   ): Promise<SqliteConnection> {
     const opened = new SqliteConnection(system);
     try {
-      await opened.client.send({ kind: "open", path, create: forWriting });
+      await opened.worker.send({ kind: "open", path, create: forWriting });
       if (sessionInit) await opened.run(sessionInit);
       return opened;
     } catch (error) {
@@ -73,11 +55,11 @@ export class SqliteConnection implements Connection {
   }
 
   get isAlive(): boolean {
-    return this.client.isAlive;
+    return this.worker.isAlive;
   }
 
   async run(sql: string): Promise<NativeResult & { readonly rows: TextRow[] }> {
-    const { names = [], rows = [], count = 0 } = await this.client.send({ kind: "run", sql });
+    const { names = [], rows = [], count = 0 } = await this.worker.send({ kind: "run", sql });
     return { names, rows, count };
   }
 
@@ -99,8 +81,8 @@ export class SqliteConnection implements Connection {
 
   stream(request: StreamRequest): Promise<void> {
     const columns = request.columns.map(({ type, origin }) => ({ type, asStored: origin !== undefined }));
-    return this.client.stream(
-      this.client.send({
+    return this.worker.stream(
+      this.worker.send({
         kind: "stream",
         sql: request.sql,
         columns,
@@ -123,28 +105,19 @@ export class SqliteConnection implements Connection {
     let count = 0;
     for await (const batch of rows.batches(values.map((value) => value.sql))) {
       count +=
-        (await this.client.send({ kind: "insert", sql, types: values.map(({ type }) => type), batch })).count ?? 0;
+        (await this.worker.send({ kind: "insert", sql, types: values.map(({ type }) => type), batch })).count ?? 0;
     }
     return count;
   }
 
   setIdle(): void {
-    // The client keeps the process alive only while it awaits a reply.
+    // The worker keeps the process alive only while it awaits a reply.
   }
 
-  async close(): Promise<void> {
-    this.client.isAlive = false;
-    this.keepProcessAlive(true);
+  close(): Promise<void> {
     // A killed writer's journal is rolled back by the next to open the file.
-    if (this.client.isBusy) this.worker.kill("SIGKILL");
-    else if (this.worker.connected) this.worker.disconnect();
-    await this.exited;
-  }
-
-  private keepProcessAlive(keep: boolean): void {
-    for (const handle of [this.worker, this.worker.channel]) {
-      if (keep) handle?.ref();
-      else handle?.unref();
-    }
+    return this.worker.close((child) =>
+      this.worker.isBusy ? child.kill("SIGKILL") : child.connected && child.disconnect(),
+    );
   }
 }

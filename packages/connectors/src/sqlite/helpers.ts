@@ -3,7 +3,7 @@ import type { Database } from "better-sqlite3";
 import { fixedWidthTimestamp } from "../columns/calendar.js";
 import { convertCase, type LetterCase } from "../sql/translations/letter-case.js";
 
-export class GaveUp extends Error {
+class GaveUp extends Error {
   readonly code = "BRAID_GAVE_UP";
 }
 

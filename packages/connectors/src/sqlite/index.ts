@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import type { CatalogRequest, Connector, SourceTable, SystemSettings, WantedName } from "../common/connector.js";
-import { type Driver, type Slice, slicesBetween } from "../sql/driver/driver.js";
+import { type Driver, type Slice, slicesBy } from "../sql/driver/driver.js";
 import { filledByInserts } from "../sql/driver/statements.js";
 import { SqlSystem } from "../sql/sql-system.js";
-import { WorkerError } from "../sql/workers/client.js";
+import { WorkerError } from "../sql/workers/worker-process.js";
 import { DATABASES_SQL, describe, describeQuery, type SqliteTable, TABLES_SQL } from "./catalog.js";
 import { SqliteConnection } from "./connection.js";
 import { sqliteDialect } from "./dialect.js";
@@ -13,12 +13,7 @@ import { WRITING } from "./writing.js";
 function physicalSlices(table: SourceTable, count: number): Slice[] | undefined {
   const [first, last] = (table as SourceTable & SqliteTable).rowIds ?? [0n, 0n];
   const slices = Math.min(count, Number(last - first));
-  if (slices < 2) return undefined;
-  const bound = (index: number): string => String(first + ((last - first + 1n) * BigInt(index + 1)) / BigInt(slices));
-  return slicesBetween(
-    "_rowid_",
-    Array.from({ length: slices - 1 }, (_, index) => bound(index)),
-  );
+  return slicesBy("_rowid_", slices, (index) => String(first + ((last - first + 1n) * BigInt(index)) / BigInt(slices)));
 }
 
 /** A file that does not exist yet has no tables, and the first write makes it. */
@@ -69,12 +64,7 @@ export function open(settings: SystemSettings): Connector {
     remainder: (column, count) => `${column} % ${count}`,
     keyTables: {
       longestList: 50_000,
-      plan: (name, type, values, dialect) =>
-        filledByInserts(name, `CREATE TEMPORARY TABLE ${name} (k PRIMARY KEY) WITHOUT ROWID`, {
-          type,
-          values,
-          dialect,
-        }),
+      plan: filledByInserts((name) => [`CREATE TEMPORARY TABLE ${name} (k PRIMARY KEY) WITHOUT ROWID`]),
     },
     writing: WRITING,
   };

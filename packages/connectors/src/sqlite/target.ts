@@ -2,7 +2,7 @@ import { holdsEveryValue, isFloat, isInteger, isNested, type SqlType, scaleOf, T
 import type { StoredColumn } from "@braid/planner";
 import { spells } from "../columns/text-checks.js";
 import type { TargetColumn } from "../common/connector.js";
-import { outsideFourDigitYears } from "../sql/translations/dates.js";
+import { BEYOND_STANDARD } from "../sql/translations/dates.js";
 import { type CatalogColumn, catalogOf, DECIMAL_DIGITS } from "./types.js";
 
 /** What a column of SQLite's accepts: values of the type that it is read as, which its affinity leaves alone. */
@@ -53,13 +53,6 @@ function ruleOf(type: SqlType, column: CatalogColumn): Rule {
       return textRule(column);
     case "DOUBLE":
       return { rejects: (v) => `isnan(${v})` };
-    case "TIME":
-      return { rejects: (v) => `${v} = TIME '24:00:00'` };
-    case "DATE":
-    case "TIMESTAMP":
-      return { rejects: outsideFourDigitYears };
-    case "TIMESTAMPTZ":
-      return { rejects: (v) => outsideFourDigitYears(`timezone('UTC', ${v})`) };
     case "DECIMAL": {
       if (type.precision <= DECIMAL_DIGITS) return {};
       const rejects = (v: string): string =>
@@ -69,7 +62,7 @@ function ruleOf(type: SqlType, column: CatalogColumn): Rule {
       return { rejects, checkedLocally: true };
     }
     default:
-      return {};
+      return { rejects: BEYOND_STANDARD[type.id] };
   }
 }
 

@@ -1,6 +1,6 @@
-import { BraidError } from "@braid/parser";
 import type { SystemSettings } from "../common/connector.js";
 import { choiceOf, pathAndParameters } from "../common/url-parameters.js";
+import { invalidConfig } from "../common/urls.js";
 
 export interface SqliteFile {
   readonly path: string;
@@ -9,15 +9,13 @@ export interface SqliteFile {
 }
 
 export function sqliteFile(settings: SystemSettings): SqliteFile {
-  const { system } = settings;
   const url = settings.url.replace(/^sqlite:file:/i, "sqlite:");
   const { path, parameters } = pathAndParameters({ ...settings, url }, ["mode", "immutable", "open_mode"]);
   const mode = choiceOf("mode", parameters.get("mode") ?? "rwc", ["ro", "rw", "rwc", "memory"], settings);
   if (path.endsWith(":memory:") || mode === "memory")
-    throw new BraidError(
-      "INVALID_CONFIG",
-      `${system} must be a file: each connection would get its own :memory: database.`,
-      { system },
+    throw invalidConfig(
+      settings,
+      `${settings.system} must be a file: each connection would get its own :memory: database.`,
     );
   // The JDBC driver takes SQLite's open flags, of which the lowest is read-only.
   const isReadOnly =

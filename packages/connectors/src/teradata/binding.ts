@@ -1,13 +1,11 @@
 import { isInteger, quoteString, type SqlType, TYPES, type TypeId } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
-import type { TargetColumn } from "../common/connector.js";
-import { outsideFourDigitYears } from "../sql/translations/dates.js";
+import type { Rejects, TargetColumn } from "../common/connector.js";
+import { BEYOND_STANDARD } from "../sql/translations/dates.js";
 import { IntervalType } from "./intervals.js";
 import { type CatalogColumn, catalogOf, mappingOf, typeName } from "./types.js";
 
 /** What each type of column accepts, and how its values are bound. */
-
-type Rejection = (value: string) => string;
 
 /** Latin-1 and Latin-9 but for U+001A, which the server keeps for a character that it could not translate. */
 const BEYOND_LATIN = "[^\\x00-\\x19\\x1b-\\x7f\\xa0-\\xff€ŠšŽžŒœŸ]";
@@ -15,17 +13,14 @@ const SMALLEST_FLOAT = "2.226e-308";
 const DATE = "\\d{4}-\\d\\d-\\d\\d";
 const ZONE = "[+-]\\d\\d:\\d\\d";
 
-const everything: Rejection = () => "true";
+const everything: Rejects = () => "true";
 
-const REJECTIONS: Partial<Record<TypeId, Rejection>> = {
+const REJECTIONS: Partial<Record<TypeId, Rejects>> = {
   DOUBLE: (v) => `NOT isfinite(${v}) OR (${v} <> 0 AND abs(${v}) < ${SMALLEST_FLOAT})`,
-  TIME: (v) => `${v} = TIME '24:00:00'`,
-  DATE: outsideFourDigitYears,
-  TIMESTAMP: outsideFourDigitYears,
-  TIMESTAMPTZ: (v) => outsideFourDigitYears(`timezone('UTC', ${v})`),
+  ...BEYOND_STANDARD,
 };
 
-function textRejection({ code, length, characterSet, isUpperCase }: CatalogColumn): Rejection {
+function textRejection({ code, length, characterSet, isUpperCase }: CatalogColumn): Rejects {
   if (!characterSet) return everything;
   return (value) => {
     const text = `CAST(${value} AS VARCHAR)`;

@@ -1,9 +1,9 @@
 import { quoteIdentifier, quoteString } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
 import type { CatalogRequest, TableName } from "../common/connector.js";
-import { numberOrUndefined } from "../sql/driver/catalog-rows.js";
 import type { Connection, TextRow } from "../sql/driver/connection.js";
 import type { CatalogTable, DescribedQuery } from "../sql/driver/driver.js";
+import { numberOrUndefined } from "../sql/driver/statements.js";
 import type { TeradataConnection } from "./connection.js";
 import { isComputationError, isMissing, lacksRight, unlessRefused } from "./errors.js";
 import { type CatalogColumn, LONGEST_UNICODE_TEXT, storedColumn, TYPE_CODES } from "./types.js";

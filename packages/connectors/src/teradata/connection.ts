@@ -4,12 +4,11 @@ import type { Batch } from "../columns/batch.js";
 import type { LoadedColumn, Rows, Transfer, WriteRequest } from "../common/connector.js";
 import type { Connection, NativeResult, StreamRequest, TextRow } from "../sql/driver/connection.js";
 import type { ConnectRequest } from "../sql/driver/driver.js";
-import { retrying } from "../sql/driver/retry.js";
-import { WorkerError } from "../sql/workers/client.js";
+import { retrying } from "../sql/driver/waiting.js";
 import type { Reply } from "../sql/workers/replies.js";
+import { WorkerError, WorkerProcess } from "../sql/workers/worker-process.js";
 import { type Binding, bindingOf } from "./binding.js";
 import { teradataDialect } from "./dialect.js";
-import { DriverProcess } from "./driver-process.js";
 import { isTransient, unlessRefused } from "./errors.js";
 import { queryBandSql, type TeradataUrl } from "./logon.js";
 import type { Request } from "./messages.js";
@@ -22,6 +21,15 @@ const LEAK_PER_CELL = 16;
 const LEAK_PER_REQUEST = 8 << 10;
 /** No statement is there to time out while the pool changes a session's query band. */
 const QUERY_BAND_TIMEOUT_MS = 10_000;
+/** Time to cancel, roll back and log off. A driver that is blocked in a native call does none of them. */
+const CLOSE_TIMEOUT_MS = 2000;
+const STANDARD_ERROR = 2;
+/** What the driver prints, such as the address for a logon by code, must not mix with a query's result. */
+const DRIVER = {
+  path: new URL("./teradata-worker.js", import.meta.url),
+  noun: "the driver's process",
+  output: STANDARD_ERROR,
+};
 
 export function isBulk({ bulk }: Transfer, url: TeradataUrl, protocol: "FASTEXPORT" | "FASTLOAD"): boolean {
   return bulk ?? url.type === protocol;
@@ -29,7 +37,7 @@ export function isBulk({ bulk }: Transfer, url: TeradataUrl, protocol: "FASTEXPO
 
 export class TeradataConnection implements Connection {
   dialect: Dialect = teradataDialect(true);
-  private readonly driver: DriverProcess;
+  private readonly driver: WorkerProcess<Request>;
   private proxyBand: string | undefined;
   private inTransaction = false;
   private isBroken = false;
@@ -39,7 +47,7 @@ export class TeradataConnection implements Connection {
     private readonly url: TeradataUrl,
     system: string,
   ) {
-    this.driver = new DriverProcess(system);
+    this.driver = new WorkerProcess(DRIVER, system);
   }
 
   async open(
@@ -69,7 +77,7 @@ export class TeradataConnection implements Connection {
   }
 
   get isAlive(): boolean {
-    return this.driver.client.isAlive && !this.isBroken;
+    return this.driver.isAlive && !this.isBroken;
   }
 
   /** For the dictionary and session settings, which answer at once. */
@@ -104,7 +112,7 @@ export class TeradataConnection implements Connection {
     const sql = `${escapes}${accessLock ? "LOCKING ROW FOR ACCESS " : ""}${request.sql}`;
     const columns = request.columns.map(({ type, origin }) => ({ type, code: catalogOf(origin?.column)?.code ?? "" }));
     // Only the first reply is asked for again, since no row has left by then.
-    return this.driver.client.stream(this.repeatable({ kind: "stream", sql, columns, batchRows }), {
+    return this.driver.stream(this.repeatable({ kind: "stream", sql, columns, batchRows }), {
       ...request,
       onBytes: (count) => {
         this.leakedBytes += count;
@@ -181,7 +189,8 @@ export class TeradataConnection implements Connection {
   }
 
   close(): Promise<void> {
-    return this.driver.close();
+    const closing = this.driver.close((child) => child.send({ kind: "close" } satisfies Request, () => undefined));
+    return this.driver.within(CLOSE_TIMEOUT_MS, closing);
   }
 
   /** The `try` forms fall back to plain SQL for a table or statement that the protocol cannot handle. */
@@ -200,7 +209,7 @@ export class TeradataConnection implements Connection {
   private async send(request: Request): Promise<Reply> {
     this.leakedBytes += LEAK_PER_REQUEST;
     try {
-      return await this.driver.client.send(request);
+      return await this.driver.send(request);
     } catch (error) {
       this.isBroken ||= error instanceof WorkerError && error.code === "DRIVER";
       throw error;

@@ -1,4 +1,4 @@
-import { WorkerError } from "../sql/workers/client.js";
+import { WorkerError } from "../sql/workers/worker-process.js";
 
 const NO_RIGHT = [3523, 3524, 5315];
 const MISSING = [3807, 3802];

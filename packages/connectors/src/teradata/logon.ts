@@ -1,6 +1,6 @@
 import { BraidError } from "@braid/parser";
 import type { Logon, SystemSettings } from "../common/connector.js";
-import { parseServerUrl } from "../common/urls.js";
+import { invalidUrl, parseServerUrl } from "../common/urls.js";
 import { driverParameters } from "./parameters.js";
 
 const SECRET_KEYS = /password|logdata|token|private_key/;
@@ -23,10 +23,9 @@ function jdbcParameters(text: string): [string, string][] {
 
 /** Takes `teradata://user:password@host:port/database?k=v` and JDBC's `teradata://host/K=V,…`. */
 export function parseTeradataUrl(settings: SystemSettings): TeradataUrl {
-  const { system } = settings;
   const [, address, listed] = /^([^/]*\/\/[^/?]*)\/(\s*\w+\s*=.*)$/s.exec(settings.url) ?? [];
   const { url, host, user, password, database } = parseServerUrl({ ...settings, url: address ?? settings.url });
-  if (!host) throw new BraidError("INVALID_CONFIG", `The URL of ${system} names no host.`, { system });
+  if (!host) throw invalidUrl(settings, "names no host.");
   const inAddress = Object.entries({ user, password, database, dbs_port: url.port || undefined }).flatMap(
     ([key, value]) => (value === undefined ? [] : [[key, value] as const]),
   );

@@ -1,5 +1,6 @@
-import { BraidError, didYouMean } from "@braid/parser";
+import { didYouMean } from "@braid/parser";
 import type { SystemSettings } from "../common/connector.js";
+import { invalidUrl } from "../common/urls.js";
 
 interface Kind {
   readonly expected: string;
@@ -65,7 +66,7 @@ export function driverParameters(
   { system, notify }: SystemSettings,
 ): Record<string, string> {
   const refuse = (problem: string): never => {
-    throw new BraidError("INVALID_CONFIG", `The URL of ${system} ${problem}`, { system });
+    throw invalidUrl({ system }, problem);
   };
   const parameters: Record<string, string> = {};
   // An unquoted password's comma can make a piece of it look like a key, so neither that nor a value is repeated.

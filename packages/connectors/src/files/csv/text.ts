@@ -28,8 +28,9 @@ export function bytesOf(path: string): Readable {
   return /\.gz$/i.test(path) ? chain(file, createGunzip(), () => undefined) : file;
 }
 
-export async function* textOf(path: string, encoding: string): AsyncGenerator<string> {
-  const decoder = new TextDecoder(encoding, { fatal: true });
+/** With `keepsMark`, any byte-order mark is the first character. */
+export async function* textOf(path: string, encoding: string, keepsMark = false): AsyncGenerator<string> {
+  const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: keepsMark });
   for await (const bytes of bytesOf(path)) yield decoder.decode(bytes as Buffer, { stream: true });
   yield decoder.decode();
 }

@@ -19,13 +19,43 @@ export interface SchemaGroup {
   readonly leaves: readonly (readonly Leaf[])[];
 }
 
-type Element = readonly [name: string, children: string, duckDbType: string, precision: string, logicalType: string];
+/** A column in a form in which two writers' files can be compared. */
+export interface DeclaredColumn {
+  readonly name: string;
+  /** What its values mean, whichever way they are encoded. */
+  readonly type: string;
+  /** Which of its parts are required, and their ids. */
+  readonly constraints: string;
+}
 
-const ELEMENT = ["name", "num_children", "duckdb_type", "precision", "logical_type", "repetition_type"]
-  .map((column) => `coalesce(CAST("${column}" AS VARCHAR), '')`)
-  .join(", ");
+type Element = readonly [name: string, children: string, ...attributes: string[]];
 
-function leafOf([, , duckDbType, precision, logicalType]: Element, arrow: StoredField | undefined): Leaf {
+const LEAF_TYPE = `CASE
+  WHEN converted_type = 'DECIMAL' THEN concat('decimal(', precision, ',', scale, ')')
+  WHEN logical_type LIKE 'Time%' THEN lower(concat(regexp_extract(logical_type, '^(Timestamp|Time)', 1),
+    '[', regexp_extract(logical_type, '(MILLIS|MICROS|NANOS)=\\w', 1), if(logical_type LIKE '%UTC=1%', ', UTC]', ']')))
+  WHEN converted_type IS NOT NULL THEN lower(replace(converted_type, 'INT_', 'INT'))
+  ELSE lower(coalesce(regexp_extract(logical_type, '^(\\w+)Type', 1), type || coalesce('(' || type_length || ')', ''))) END`;
+
+/** Each file's name, and the elements of its schema with the given attributes. */
+function elementsSql(files: string, ...attributes: string[]): string {
+  const texts = ["name", "num_children", ...attributes].map((sql) => `coalesce(CAST(${sql} AS VARCHAR), '')`);
+  return `(SELECT file_name, list([${texts.join(", ")}] ORDER BY column_id) AS elements
+    FROM parquet_schema(${files}) WHERE column_id > 0 GROUP BY ALL)`;
+}
+
+/** A schema lists its elements depth first. */
+function columnsOf(elements: readonly Element[]): { name: string; parts: Element[]; leaves: Element[] }[] {
+  const columns: Element[][] = [];
+  for (let next = 0; next < elements.length; ) {
+    const start = next;
+    for (let open = 1; open > 0; next++) open += Number(at(elements, next)[1]) - 1;
+    columns.push(elements.slice(start, next));
+  }
+  return columns.map((parts) => ({ name: at(parts, 0)[0], parts, leaves: parts.filter((each) => !Number(each[1])) }));
+}
+
+function leafOf([, , duckDbType = "", precision, logicalType = ""]: Element, arrow: StoredField | undefined): Leaf {
   if (Number(precision) > MAX_DECIMAL_PRECISION && duckDbType === "DOUBLE")
     return { unreadable: `decimals of ${precision} digits, and the limit is ${MAX_DECIMAL_PRECISION}` };
   if (arrow?.unreadable) return { unreadable: arrow.unreadable };
@@ -34,22 +64,14 @@ function leafOf([, , duckDbType, precision, logicalType]: Element, arrow: Stored
   return duckDbType.endsWith("TIME ZONE") && logicalType.includes("NanoSeconds") ? { losesNanoseconds: true } : {};
 }
 
-/** A schema lists its elements depth first, from a root. */
 function leavesOf(elements: readonly Element[], arrowSchema: string | null): Leaf[][] {
   const schema = arrowSchema ? framedMessage(Buffer.from(arrowSchema, "base64")).table(2) : undefined;
   const fields = schema ? storedFields(schema) : [];
-  let next = 1;
-  const take = (): Element[] => {
-    const element = at(elements, next++);
-    return Number(element[1]) > 0 ? Array.from({ length: Number(element[1]) }, take).flat() : [element];
-  };
-  return Array.from({ length: Number(at(elements, 0)[1]) }, () => {
-    const [name] = at(elements, next);
+  return columnsOf(elements).map(({ name, leaves: own }) => {
     // Names may repeat.
     const place = fields.findIndex((each) => each.name === name);
     const [field] = place < 0 ? [] : fields.splice(place, 1);
     const arrow = field ? leafFields(field) : [];
-    const own = take();
     return own.map((element, index) => leafOf(element, arrow.length === own.length ? arrow[index] : undefined));
   });
 }
@@ -57,7 +79,7 @@ function leavesOf(elements: readonly Element[], arrowSchema: string | null): Lea
 export async function schemaGroups(paths: readonly string[], host: Host): Promise<SchemaGroup[]> {
   const files = pathListSql(paths);
   const found = await host.rows(`SELECT elements, arrow, list(file_name ORDER BY file_name) AS paths
-    FROM (SELECT file_name, list([${ELEMENT}] ORDER BY column_id) AS elements FROM parquet_schema(${files}) GROUP BY ALL)
+    FROM ${elementsSql(files, "duckdb_type", "precision", "logical_type", "repetition_type")}
     LEFT JOIN (
       SELECT file_name, any_value(CAST(value AS VARCHAR)) AS arrow FROM parquet_kv_metadata(${files})
       WHERE key = 'ARROW:schema' GROUP BY ALL
@@ -66,10 +88,21 @@ export async function schemaGroups(paths: readonly string[], host: Host): Promis
   const groups = new Map<string, { paths: string[]; leaves: Leaf[][] }>();
   for (const [elements, arrow, own] of found as unknown as [Element[], string | null, string[]][]) {
     const leaves = leavesOf(elements, arrow);
-    const key = JSON.stringify([elements.slice(1), leaves]);
+    const key = JSON.stringify([elements, leaves]);
     const group = groups.get(key) ?? { paths: [], leaves };
     for (const path of own) group.paths.push(path);
     groups.set(key, group);
   }
   return [...groups.values()].map(({ paths: own, leaves }) => ({ paths: own.sort(), leaves }));
+}
+
+/** The columns of each different schema among the files. */
+export async function declaredColumns(paths: readonly string[], host: Host): Promise<DeclaredColumn[]> {
+  const schemas = elementsSql(pathListSql(paths), LEAF_TYPE, "repetition_type", "field_id");
+  const found = (await host.rows(`SELECT DISTINCT elements FROM ${schemas}`)).flat(2) as unknown as Element[];
+  return columnsOf(found).map(({ name, parts, leaves }) => ({
+    name,
+    type: leaves.map(([, , type]) => type).join(", "),
+    constraints: parts.map(([, , , repetition, id]) => `${repetition} ${id}`).join(),
+  }));
 }

@@ -3,6 +3,7 @@ import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { at } from "@braid/parser";
 import * as arrow from "apache-arrow";
+import { batchOf } from "../../arrow/to-arrow.js";
 
 const { DataType } = arrow;
 
@@ -28,12 +29,6 @@ export async function modelOf(path: string): Promise<Model> {
   } finally {
     stream.destroy();
   }
-}
-
-export function batchOf(schema: arrow.Schema, length: number, children: arrow.Data[]): arrow.RecordBatch {
-  const data = arrow.makeData({ type: new arrow.Struct(schema.fields), length, nullCount: 0, children });
-  // The constructor matches fields by name, which confuses two columns of one name.
-  return Object.assign(new arrow.RecordBatch(new arrow.Schema([]), undefined), { schema, data });
 }
 
 /** Arrow's own comparison goes by class, and a type that was read from a file has another than one that was made. */

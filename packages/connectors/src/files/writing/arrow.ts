@@ -1,11 +1,11 @@
 import { createReadStream } from "node:fs";
 import { at, type Field } from "@braid/parser";
 import * as arrow from "apache-arrow";
-import { arrowSchema, toRecordBatch } from "../../arrow/to-arrow.js";
+import { arrowSchema, batchOf, toRecordBatch } from "../../arrow/to-arrow.js";
 import type { Host } from "../../common/connector.js";
-import { arrowBatches } from "../arrow-files.js";
+import { loadArrowFiles } from "../arrow-files.js";
 import type { FileTable } from "../describe.js";
-import { asStored, batchOf, type Model, modelOf, saveBatches } from "./arrow-model.js";
+import { asStored, type Model, modelOf, saveBatches } from "./arrow-model.js";
 import type { FormatWriter } from "./format-writer.js";
 import { castTo, edited, keysAmong } from "./sql.js";
 
@@ -32,13 +32,7 @@ export async function arrowWriter(table: FileTable, paths: readonly string[], ho
   const load = async (path: string): Promise<string> => {
     const sql = loaded.get(path) ?? host.newTableName();
     loaded.set(path, sql);
-    await host.load({
-      ...table,
-      sql,
-      load: async (sink) => {
-        for await (const batch of arrowBatches([path], fields)) await sink(batch);
-      },
-    });
+    await host.load({ ...table, sql, load: (sink) => loadArrowFiles([path], fields, sink) });
     return sql;
   };
   return {

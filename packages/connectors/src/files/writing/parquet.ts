@@ -1,10 +1,10 @@
 import { at, type Field, quoteIdentifier, quoteString, sameType } from "@braid/parser";
 import type { Host } from "../../common/connector.js";
 import type { FileTable } from "../describe.js";
-import { pathListSql } from "../layout.js";
+import { pathListSql, pathSql } from "../layout.js";
+import { type DeclaredColumn, declaredColumns } from "../parquet/schemas.js";
 import { parquetType } from "../table-notes.js";
 import type { Contents, FormatWriter } from "./format-writer.js";
-import { type DeclaredColumn, declaredColumns, optionsLike } from "./parquet-schema.js";
 import { castTo, copying, edited, keysAmong } from "./sql.js";
 
 /** Spark's older timestamps. Readers of those take today's as well. */
@@ -38,6 +38,20 @@ function exactly(field: Field, value: string | undefined): string {
   if (field.type.id !== "TIMESTAMP_MS" || value === undefined) return stored;
   const message = quoteString(`its column ${field.name} keeps milliseconds, and cannot hold `);
   return `CASE WHEN microsecond(${value}) % 1000 <> 0 THEN error(${message} || ${value}) ELSE ${stored} END`;
+}
+
+/** The options with which COPY gives a file the codec and the metadata of `model`, such as pandas' index and Arrow's time zones. */
+async function optionsLike(model: string, host: Host): Promise<string> {
+  const path = pathSql(model);
+  const pairs = await host.rows(`SELECT decode(key), hex(value) FROM parquet_kv_metadata(${path})`);
+  if (pairs.some(([key]) => key === "geo")) throw new Error("it is GeoParquet, whose bounds Braid cannot keep true");
+  const [[codec] = []] = await host.rows(`SELECT compression FROM parquet_metadata(${path}) LIMIT 1`);
+  const metadata = pairs.map(([key, value]) => `${quoteString(String(key))}: from_hex('${value ?? ""}')`);
+  return [
+    "FORMAT parquet",
+    ...(/^(UNCOMPRESSED|SNAPPY|GZIP|ZSTD|BROTLI|LZ4_RAW)$/.test(String(codec)) ? [`COMPRESSION '${codec}'`] : []),
+    ...(metadata.length > 0 ? [`KV_METADATA {${metadata.join(", ")}}`] : []),
+  ].join(", ");
 }
 
 class ParquetWriter implements FormatWriter {

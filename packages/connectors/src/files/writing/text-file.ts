@@ -1,18 +1,10 @@
 import { createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
-import { bytesOf } from "../csv/text.js";
 
 /** Text files read and written in their own encoding, so that what is not changed keeps its bytes. */
 
 export const MARK = "\ufeff";
-
-/** With any byte-order mark as its first character. */
-export async function* exactTextOf(path: string, encoding: string): AsyncGenerator<string> {
-  const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
-  for await (const bytes of bytesOf(path)) yield decoder.decode(bytes as Buffer, { stream: true });
-  yield decoder.decode();
-}
 
 function encoderFor(label: string): (text: string) => Buffer {
   const decoder = new TextDecoder(label);

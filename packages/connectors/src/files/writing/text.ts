@@ -3,10 +3,11 @@ import { rename } from "node:fs/promises";
 import { type Field, TYPES } from "@braid/parser";
 import { rowsOf } from "../../columns/values.js";
 import type { Host } from "../../common/connector.js";
+import { textOf } from "../csv/text.js";
 import { pathSql } from "../layout.js";
 import type { Contents, Edits, FormatWriter } from "./format-writer.js";
 import { copying } from "./sql.js";
-import { exactTextOf, MARK, recordsOf, saveText } from "./text-file.js";
+import { MARK, recordsOf, saveText } from "./text-file.js";
 
 /** Rewrites text files record by record, so that whatever a write does not set keeps its spelling. */
 
@@ -95,7 +96,7 @@ export class TextWriter implements FormatWriter {
   }
 
   private async *oldText(path: string, syntax: TextSyntax, { keepsRows, edits }: Contents): AsyncGenerator<string> {
-    if (keepsRows && !edits) return yield* exactTextOf(path, syntax.encoding);
+    if (keepsRows && !edits) return yield* textOf(path, syntax.encoding, true);
     let mark = "";
     const edit = edits && syntax.editor(edits.columns.map(({ name }) => name));
     const changes = edits && this.changes(edits);
@@ -136,7 +137,7 @@ function recordsIn(
 ): AsyncGenerator<string[]> {
   async function* unmarked(): AsyncGenerator<string> {
     let isFirst = true;
-    for await (const piece of exactTextOf(path, encoding)) {
+    for await (const piece of textOf(path, encoding, true)) {
       const isMarked = isFirst && piece.startsWith(MARK);
       if (isMarked) onMark?.();
       isFirst &&= piece === "";

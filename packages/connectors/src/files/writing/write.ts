@@ -4,6 +4,7 @@ import { at, BraidError, type Field, sameType } from "@braid/parser";
 import { exposedFields } from "@braid/planner";
 import type { Rows, TargetColumn, WriteRequest } from "../../common/connector.js";
 import { holdRows } from "../../sql/writing/incoming.js";
+import { isRecreated } from "../../sql/writing/target-checks.js";
 import type { FileTable } from "../describe.js";
 import { findEntry, namesIn, pathSegment, tablesIn } from "../layout.js";
 import { stageReceipts } from "../receipts.js";
@@ -45,7 +46,7 @@ class FileWrite {
     private readonly current: () => Promise<FileTable | undefined>,
   ) {
     this.existing = request.existing as FileTable | undefined;
-    this.kept = request.strategy === "overwrite" && request.clearing === "recreate" ? undefined : this.existing;
+    this.kept = isRecreated(request) ? undefined : this.existing;
     this.partitionedBy = (this.kept ?? request.creation).partitionedBy;
     this.filled = request.columns.map((column) => targetColumn(column, this.kept, this.partitionedBy));
   }

@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { BraidError } from "@braid/parser";
+import type { BraidError } from "@braid/parser";
 import type { SystemSettings } from "../../common/connector.js";
 import { choiceOf } from "../../common/url-parameters.js";
+import { invalidConfig } from "../../common/urls.js";
 import type { Keyword, Keywords } from "./keywords.js";
 import { keywordsOf } from "./url.js";
 
@@ -55,7 +56,7 @@ export interface Destination {
 }
 
 function invalid({ system }: SystemSettings, problem: string): BraidError {
-  return new BraidError("INVALID_CONFIG", `For ${system}, ${problem}.`, { system });
+  return invalidConfig({ system }, `For ${system}, ${problem}.`);
 }
 
 export function socketPath({ address, port }: Pick<Host, "address" | "port">): string | undefined {

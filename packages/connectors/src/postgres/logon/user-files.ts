@@ -1,8 +1,9 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { BraidError, didYouMean } from "@braid/parser";
+import { didYouMean } from "@braid/parser";
 import type { SystemSettings } from "../../common/connector.js";
+import { invalidConfig } from "../../common/urls.js";
 import { isKeyword, KEYWORDS, type Keywords, UNUSED_KEYWORDS } from "./keywords.js";
 
 const isWindows = process.platform === "win32";
@@ -37,16 +38,12 @@ export function readService(service: string, { system, notify }: SystemSettings)
       else if (UNUSED_KEYWORDS.includes(name)) notify(`Braid does not use ${name}, in ${path}.`);
       else {
         const advice = name && didYouMean(name, Object.keys(KEYWORDS));
-        throw new BraidError("INVALID_CONFIG", `Line ${index + 1} of ${path} is not keyword=value.${advice}`, {
-          system,
-        });
+        throw invalidConfig({ system }, `Line ${index + 1} of ${path} is not keyword=value.${advice}`);
       }
     }
     return found;
   }
-  throw new BraidError("INVALID_CONFIG", `The service ${service} of ${system} is not in ${paths.join(" or ")}.`, {
-    system,
-  });
+  throw invalidConfig({ system }, `The service ${service} of ${system} is not in ${paths.join(" or ")}.`);
 }
 
 function unescaped(field: string): string {

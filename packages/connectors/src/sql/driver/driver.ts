@@ -112,8 +112,10 @@ export interface KeyTables {
   plan(name: string, type: SqlType, values: readonly string[], dialect: Dialect): KeyTable | undefined;
 }
 
-/** Slices between rising bounds on one expression, open at both ends so that no row falls outside them. */
-export function slicesBetween(position: string, bounds: readonly string[]): Slice[] {
+/** `count` slices by one expression, open at both ends so that no row falls outside them. `start` is where each but the first begins. */
+export function slicesBy(position: string, count: number, start: (index: number) => string): Slice[] | undefined {
+  if (count < 2) return undefined;
+  const bounds = Array.from({ length: count - 1 }, (_, index) => start(index + 1));
   return [undefined, ...bounds].map((from, index) => {
     const to = bounds[index];
     const condition = (alias: string): string =>

@@ -3,7 +3,7 @@ import type { SqlType } from "@braid/parser";
 import { type Dialect, literal } from "@braid/planner";
 import type { TableName } from "../../common/connector.js";
 import type { Connection, TextRow } from "./connection.js";
-import type { KeyTable } from "./driver.js";
+import type { KeyTables } from "./driver.js";
 
 /** What several drivers spell alike. */
 
@@ -32,6 +32,10 @@ export async function countRows(connection: Connection, from: string): Promise<n
   return Number((await connection.query(`SELECT COUNT(*) FROM ${from}`))[0]?.[0]);
 }
 
+export function numberOrUndefined(text: string | null | undefined): number | undefined {
+  return text === null || text === undefined ? undefined : Number(text);
+}
+
 export function assignments(columns: readonly string[]): string {
   return columns.map((column) => `${column} = s.${column}`).join(", ");
 }
@@ -44,28 +48,21 @@ export function longestText(type: SqlType, values: readonly string[]): number {
   return type.id === "VARCHAR" ? values.reduce((most, value) => Math.max(most, value.length), 1) : 0;
 }
 
-interface Keys {
-  readonly type: SqlType;
-  readonly values: readonly string[];
-  readonly dialect: Dialect;
-}
-
-export function filledByInserts(
-  table: string,
-  create: string,
-  { type, values, dialect }: Keys,
-  ...finish: string[]
-): KeyTable | undefined {
-  const constants = values.map((value) => dialect.literal(literal(type, value)));
-  if (constants.includes(undefined)) return undefined;
-  const inserts: string[] = [];
-  const step = Math.ceil(INSERT_LENGTH / constants.reduce((most, each = "") => Math.max(most, each.length + 3), 1));
-  for (let start = 0; start < constants.length; start += step)
-    inserts.push(`INSERT INTO ${table} VALUES (${constants.slice(start, start + step).join("),(")})`);
-  return {
-    table,
-    create: async (connection) => {
-      for (const sql of [create, ...inserts, ...finish]) await connection.execute(sql);
-    },
+/** Plans tables of keys that are filled by INSERTs, given the statement that makes one and any that follow. */
+export function filledByInserts(statements: (table: string, type: SqlType) => string[]): KeyTables["plan"] {
+  return (table, type, values, dialect) => {
+    const [create = "", ...finish] = statements(table, type);
+    const constants = values.map((value) => dialect.literal(literal(type, value)));
+    if (constants.includes(undefined)) return undefined;
+    const inserts: string[] = [];
+    const step = Math.ceil(INSERT_LENGTH / constants.reduce((most, each = "") => Math.max(most, each.length + 3), 1));
+    for (let start = 0; start < constants.length; start += step)
+      inserts.push(`INSERT INTO ${table} VALUES (${constants.slice(start, start + step).join("),(")})`);
+    return {
+      table,
+      create: async (connection) => {
+        for (const sql of [create, ...inserts, ...finish]) await connection.execute(sql);
+      },
+    };
   };
 }

@@ -4,6 +4,7 @@ import type { Logon, SystemSettings, WriteRequest } from "../../common/connector
 import { redact } from "../../common/urls.js";
 import type { Connection } from "../driver/connection.js";
 import type { Driver } from "../driver/driver.js";
+import { unlessAborted } from "../driver/waiting.js";
 import type { Writing } from "../driver/writing.js";
 import { type Lease, Pool, type Wanted } from "./pool.js";
 import { NoRoom, SplitRefused } from "./refusals.js";
@@ -16,17 +17,6 @@ export interface Use {
   readonly native?: boolean | undefined;
   /** The work can be done again if a kept connection turns out to have been cut. */
   readonly repeatable?: boolean;
-}
-
-/** Resolves as `promise` does, unless `signal` aborts first. A value that comes too late goes to `discard`. */
-function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal, discard: (late: T) => unknown): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    signal.addEventListener("abort", abort, { once: true });
-    promise
-      .then((value) => (signal.aborted ? discard(value) : resolve(value)), reject)
-      .finally(() => signal.removeEventListener("abort", abort));
-  });
 }
 
 /** Logs on to one system, lends its connections out, and words its failures. */

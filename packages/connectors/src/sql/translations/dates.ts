@@ -1,4 +1,4 @@
-import { TYPES } from "@braid/parser";
+import { TYPES, type TypeId } from "@braid/parser";
 import {
   type CallSite,
   DATE,
@@ -12,6 +12,7 @@ import {
   type Translations,
 } from "@braid/planner";
 import { type Interval, parseInterval } from "../../columns/calendar.js";
+import type { Rejects } from "../../common/connector.js";
 
 export type DatePart = (typeof DATE_PARTS)[number];
 
@@ -94,7 +95,14 @@ export function dateFunctions(calendar: Calendar): Translations {
   };
 }
 
-/** A DuckDB condition for a date or timestamp that a system with four-digit years cannot store. */
-export function outsideFourDigitYears(value: string): string {
+function outsideFourDigitYears(value: string): string {
   return `(${value} < DATE '0001-01-01' OR ${value} >= DATE '10000-01-01')`;
 }
+
+/** DuckDB's dates and times that the standard's types do not hold. */
+export const BEYOND_STANDARD: Partial<Record<TypeId, Rejects>> = {
+  TIME: (v) => `${v} = TIME '24:00:00'`,
+  DATE: outsideFourDigitYears,
+  TIMESTAMP: outsideFourDigitYears,
+  TIMESTAMPTZ: (v) => outsideFourDigitYears(`timezone('UTC', ${v})`),
+};

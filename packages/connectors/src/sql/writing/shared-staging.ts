@@ -4,7 +4,7 @@ import type { Drafts } from "../driver/writing.js";
 import { createTable } from "./create-table.js";
 import { clearLeftovers, dropDrafts } from "./drafts.js";
 import type { TargetSystem } from "./target-system.js";
-import { findDatabase } from "./write-table.js";
+import { findDatabase } from "./target-system.js";
 
 /** Lends `work` a new table beside a write's target, which other sessions can fill. Its first column is its key. */
 export async function withSharedStaging<T>(
