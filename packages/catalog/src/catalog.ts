@@ -49,12 +49,7 @@ export function statementOptions({ session, call }: Pick<Asker, "session" | "cal
   return new Options([session.layerFor(), call.layerFor()]);
 }
 
-function optionsFor(
-  { session, call }: Asker,
-  parts: readonly string[] | undefined,
-  system: Layer,
-  entry: Layer,
-): Options {
+function optionsFor({ session, call }: Asker, parts?: readonly string[], system = NO_LAYER, entry = NO_LAYER): Options {
   const own = [entry, parts ? session.layerFor(parts) : NO_LAYER, parts ? call.layerFor(parts) : NO_LAYER] as const;
   return new Options([system, entry, session.layerFor(), own[1], call.layerFor(), own[2]], own);
 }
@@ -80,12 +75,7 @@ export class Catalog {
     const systemName = isLong ? parts.slice(1, 3).join(".") : undefined;
     const configured = systemName === undefined ? undefined : this.configured(systemName);
     const entry = redirection ?? (await this.entryFor(parts, systemName !== undefined && !configured, asker));
-    const options = optionsFor(
-      asker,
-      parts,
-      configured?.options() ?? NO_LAYER,
-      entry ? layerOf(entry.properties, label) : NO_LAYER,
-    );
+    const options = optionsFor(asker, parts, configured?.options(), entry && layerOf(entry.properties, label));
     const url = options.get("url") ?? configured?.url();
     if (url === undefined)
       throw systemName === undefined ? await this.unknownDataset(label, entry) : this.unknownSystem(systemName, label);
@@ -116,12 +106,7 @@ export class Catalog {
       configured || !statementOptions(asker).isSet("rest.service.host")
         ? undefined
         : await this.service.system(name, statementOptions(asker), asker.signal);
-    const options = optionsFor(
-      asker,
-      undefined,
-      configured?.options() ?? NO_LAYER,
-      entry ? layerOf(entry.properties, name) : NO_LAYER,
-    );
+    const options = optionsFor(asker, undefined, configured?.options(), entry && layerOf(entry.properties, name));
     const url = options.get("url") ?? configured?.url();
     if (url === undefined) throw this.unknownSystem(name);
     return { system: configured?.name ?? name, url, options };
@@ -129,7 +114,7 @@ export class Catalog {
 
   /** Whether the statement's own options or the state database say where a name points. */
   async isDescribed(parts: readonly string[], asker: Asker): Promise<boolean> {
-    const options = optionsFor(asker, parts, NO_LAYER, NO_LAYER);
+    const options = optionsFor(asker, parts);
     return (
       options.isOwn("url") ||
       options.isSet("dataSetProperties") ||
@@ -153,7 +138,7 @@ export class Catalog {
   }
 
   private async entryFor(parts: readonly string[], needsSystem: boolean, asker: Asker): Promise<Entry | undefined> {
-    const options = optionsFor(asker, parts, NO_LAYER, NO_LAYER);
+    const options = optionsFor(asker, parts);
     const provider = options.get("gimel.catalog.provider");
     const asksService = needsSystem && options.isSet("rest.service.host") && !options.isSet("url");
     const given = options.get("dataSetProperties");

@@ -1,10 +1,11 @@
 import { createReadStream, type ReadStream } from "node:fs";
-import { at, BraidError, type Field, messageOf, sameType } from "@braid/parser";
+import { at, BraidError, type Field, messageOf } from "@braid/parser";
 import { RecordBatchReader } from "apache-arrow";
 import { fieldsFromArrow, fromRecordBatch, withUniqueNames } from "../arrow/from-arrow.js";
 import type { Batch, BatchSink } from "../columns/batch.js";
 import { checkData, checkFraming } from "./arrow-check.js";
 import type { Reading } from "./reading.js";
+import { sameFields } from "./reading.js";
 
 async function* read(path: string): AsyncGenerator<{ readonly fields: readonly Field[]; readonly batch?: Batch }> {
   let stream: ReadStream | undefined;
@@ -43,11 +44,8 @@ export async function loadArrowFiles(
 ): Promise<void> {
   for (const path of paths) {
     for await (const { fields: stored, batch } of read(path)) {
-      const fields = withUniqueNames(stored);
-      const same =
-        fields.length === expected.length &&
-        expected.every(({ name, type }, i) => fields[i]?.name === name && sameType(fields[i].type, type));
-      if (!same) throw new BraidError("SOURCE_FAILED", `${path} has other columns than the table's first file.`);
+      if (!sameFields(withUniqueNames(stored), expected))
+        throw new BraidError("SOURCE_FAILED", `${path} has other columns than the table's first file.`);
       if (batch) await sink(batch);
     }
   }

@@ -1,6 +1,7 @@
 import { readdir, stat } from "node:fs/promises";
 import { extname, join } from "node:path";
 import { BraidError, findByName, quoteString } from "@braid/parser";
+import { excusing } from "../common/attempts.js";
 
 export type Format = "parquet" | "csv" | "tsv" | "jsonl" | "arrow";
 
@@ -48,14 +49,7 @@ export function isMissing(error: unknown): boolean {
   return error instanceof Error && "code" in error && (error.code === "ENOENT" || error.code === "ENOTDIR");
 }
 
-export async function ifPresent<T>(attempt: Promise<T>): Promise<T | undefined> {
-  try {
-    return await attempt;
-  } catch (error) {
-    if (isMissing(error)) return undefined;
-    throw error;
-  }
-}
+export const ifPresent = excusing(isMissing);
 
 export async function namesIn(folder: string): Promise<string[]> {
   return (await ifPresent(readdir(folder))) ?? [];

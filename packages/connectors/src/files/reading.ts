@@ -1,4 +1,4 @@
-import { type Field, quoteIdentifier } from "@braid/parser";
+import { at, type Field, quoteIdentifier, sameType } from "@braid/parser";
 import type { CsvDialect } from "./csv-dialect.js";
 
 /** Columns that come from a file's path rather than from its contents. */
@@ -32,4 +32,11 @@ export function selectSql(columns: PathColumns["columns"], from: string): string
 
 export function asItIs({ name }: { readonly name: string }): { name: string; sql: string } {
   return { name, sql: quoteIdentifier(name) };
+}
+
+export function sameFields(a: readonly Field[], b: readonly Field[]): boolean {
+  return (
+    a.length === b.length &&
+    a.every(({ name, type }, index) => name === at(b, index).name && sameType(type, at(b, index).type))
+  );
 }

@@ -49,11 +49,11 @@ async function findTable(connection: Connection, name: TableName): Promise<TextR
 }
 
 export async function describe(
-  connection: Connection,
+  connection: MySqlConnection,
   wanted: TableName,
   request: CatalogRequest,
 ): Promise<CatalogTable | undefined> {
-  const { server } = connection as MySqlConnection;
+  const { server } = connection;
   const [database, table, count, bytes, engine, kind] = (await findTable(connection, wanted)) ?? [];
   if (!database || !table) return undefined;
   const name = { database, table };
@@ -110,12 +110,11 @@ const BINARY_CHARACTER_SET = 63;
 const FLOATING_DECIMALS = 31;
 
 export async function describeQuery(
-  connection: Connection,
+  connection: MySqlConnection,
   sql: string,
   { textColumns }: CatalogRequest,
 ): Promise<DescribedQuery> {
-  const mySql = connection as MySqlConnection;
-  const columns = (await mySql.fieldsOf(sql)).map(({ name, columnType = -1, characterSet, flags, decimals }) => {
+  const columns = (await connection.fieldsOf(sql)).map(({ name, columnType = -1, characterSet, flags, decimals }) => {
     const dataType = DATA_TYPES[columnType] ?? (characterSet === BINARY_CHARACTER_SET ? "blob" : "text");
     const facts = {
       name,
@@ -130,7 +129,7 @@ export async function describeQuery(
     };
     return storedColumn(
       { ...facts, maxLength: undefined, timePrecision: undefined, collation: undefined },
-      mySql.server,
+      connection.server,
       textColumns.has(name.toLowerCase()),
     );
   });

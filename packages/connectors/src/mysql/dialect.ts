@@ -20,10 +20,11 @@ import { fixedWidthTimestamp } from "../columns/calendar.js";
 import type { SourceTable } from "../common/connector.js";
 import { parseFloating, signed } from "../sql/translations/numbers.js";
 import { STANDARD_DIALECT, STANDARD_FEATURES } from "../sql/translations/standard.js";
+import { DATE_FUNCTIONS } from "./dates.js";
 import { asUtf8, bareConstant, overBytes, textLiteral } from "./exact-text.js";
-import { AGGREGATES, DATE_FUNCTIONS, NUMBER_FUNCTIONS } from "./functions.js";
+import { AGGREGATES, NUMBER_FUNCTIONS } from "./numbers.js";
 import { type Server, SORTED_CHARACTERS } from "./server.js";
-import { suitsCharacterSet, TEXT_FUNCTIONS } from "./text-functions.js";
+import { suitsCharacterSet, TEXT_FUNCTIONS } from "./text.js";
 import { giveUpUnless, MOST_DECIMAL_SCALE } from "./types.js";
 
 const SUPPORTED = [...NUMBERS, ...MOMENTS, ...TEXT, ...BOOLEAN, "TIME", "NULL"];

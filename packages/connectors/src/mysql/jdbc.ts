@@ -17,8 +17,7 @@ export function mySqlJdbc(claims: Jdbc["claims"], { system, notify }: SystemSett
   return {
     driverClass: "org.mariadb.jdbc.Driver",
     artifact: "org.mariadb.jdbc:mariadb-java-client",
-    options: ({ sessionInit }, given) => {
-      const connection = given as MySqlConnection;
+    options: ({ sessionInit }, connection: MySqlConnection) => {
       const { url, host, port, user, password, tls, publicKey, asksForPublicKey } = connection.address;
       if (tls.options.cert || tls.options.crl || tls.options.ciphers || tls.options.minVersion)
         notify(`Spark's executors reach ${system} without the sslCert, sslCrl, sslCipher and tlsVersion of its URL.`);

@@ -1,6 +1,7 @@
 import { decimalType, MAX_DECIMAL_PRECISION, type SqlType, scalarType, TYPES, type TypeId } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
 import type { NewColumn } from "../common/connector.js";
+import type { Catalogued, Mapping } from "../sql/driver/driver.js";
 import { withinRange } from "../sql/translations/numbers.js";
 import { exactText } from "./exact-text.js";
 import type { Server } from "./server.js";
@@ -25,12 +26,10 @@ const INTEGER_TYPES: Readonly<Record<string, readonly [SqlType, SqlType]>> = {
 
 const DECLARED: Partial<Record<TypeId, string>> = {
   ...{ NULL: "int", TINYINT: "tinyint", SMALLINT: "smallint", INTEGER: "int", BIGINT: "bigint" },
-  ...{
-    UTINYINT: "tinyint unsigned",
-    USMALLINT: "smallint unsigned",
-    UINTEGER: "int unsigned",
-    UBIGINT: "bigint unsigned",
-  },
+  UTINYINT: "tinyint unsigned",
+  USMALLINT: "smallint unsigned",
+  UINTEGER: "int unsigned",
+  UBIGINT: "bigint unsigned",
   ...{ FLOAT: "float", DOUBLE: "double", BLOB: "longblob", DATE: "date", TIME: "time(6)" },
   ...{ TIMESTAMP: "datetime(6)", TIMESTAMP_S: "datetime", TIMESTAMP_MS: "datetime(3)", TIMESTAMP_NS: "datetime(6)" },
 };
@@ -81,15 +80,9 @@ export interface CatalogColumn {
   readonly mayCount: boolean;
 }
 
-interface MySqlColumn extends StoredColumn {
-  readonly catalog: CatalogColumn;
-}
-
 export function catalogOf(stored: StoredColumn): CatalogColumn {
-  return (stored as MySqlColumn).catalog;
+  return (stored as Catalogued<CatalogColumn>).catalog;
 }
-
-type Mapping = Pick<StoredColumn, "type"> & Partial<StoredColumn>;
 
 /** Adding to the greatest integer overflows, which is the one way to raise an error from an expression. */
 export function giveUpUnless(condition: string): string {
@@ -177,7 +170,7 @@ function mappingOf(column: CatalogColumn, server: Server): Mapping {
   }
 }
 
-export function storedColumn(column: CatalogColumn, server: Server, asText: boolean): MySqlColumn {
+export function storedColumn(column: CatalogColumn, server: Server, asText: boolean): Catalogued<CatalogColumn> {
   const { name, nullable, collation, dataType } = column;
   const mapping = asText ? textMapping({ ...column, dataType: "" }, server) : mappingOf(column, server);
   return { name, nullable, collation, nativeType: asText ? "" : dataType, catalog: column, ...mapping };

@@ -3,7 +3,6 @@ import { quoteString } from "@braid/parser";
 import type { Connection } from "../sql/driver/connection.js";
 import { DRAFT_PREFIX, uniqueName } from "../sql/driver/statements.js";
 import type { Drafts, Turn, Undo, Writing } from "../sql/driver/writing.js";
-import type { MySqlConnection } from "./connection.js";
 import { isReferenced, isRefusal } from "./errors.js";
 import { hasHiddenKey } from "./hidden-keys.js";
 import { inlineRows } from "./insert.js";
@@ -64,7 +63,7 @@ export const WRITING: Writing & { readonly drafts: Drafts } = {
   reserve,
   attempt,
   patiently,
-  inline: (connection, columns, rows) => inlineRows(connection as MySqlConnection, columns, rows),
+  inline: inlineRows,
   // Only there does every read lock the gaps between rows, which keeps appends wholly before or after.
   begin: (connection, { isExclusive, isolation }) => connection.begin(isExclusive ? "SERIALIZABLE" : isolation),
   keySuspension: {

@@ -73,10 +73,10 @@ const SIGNATURES: Template = (schemas, tables) => `
     WHERE c.relname = wanted.name AND c.relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = wanted.schema))
   FROM unnest(${schemas}::name[], ${tables}::name[]) WITH ORDINALITY AS wanted(schema, name, place) ORDER BY place`;
 
-export function signaturesSql(names: readonly TableName[], connection: Connection): string {
+export function signaturesSql(names: readonly TableName[], connection: CatalogConnection): string {
   const list = (part: keyof TableName): string =>
     `ARRAY[${names.map((name) => textLiteral(name[part])).join(", ")}]::name[]`;
-  return `SET LOCAL jit = off; ${(connection as CatalogConnection).filled(SIGNATURES, list("database"), list("table"))}`;
+  return `SET LOCAL jit = off; ${connection.filled(SIGNATURES, list("database"), list("table"))}`;
 }
 
 export interface PostgresTable extends CatalogTable {
@@ -94,14 +94,13 @@ function rowsOfTable<Row extends TableName>(rows: readonly Row[], wanted: TableN
 }
 
 async function describeNamed(
-  connection: Connection,
+  connection: CatalogConnection,
   name: TableName,
   spellings: string,
   request: CatalogRequest,
 ): Promise<PostgresTable | undefined> {
-  const session = connection as CatalogConnection;
-  const template = session.facts.seesStatistics ? DESCRIBE : DESCRIBE_WITHOUT_STATISTICS;
-  const sql = session.filled(template, spellings, textLiteral(name.database));
+  const template = connection.facts.seesStatistics ? DESCRIBE : DESCRIBE_WITHOUT_STATISTICS;
+  const sql = connection.filled(template, spellings, textLiteral(name.database));
   const found = await connection.query(`SET LOCAL enable_nestloop = on; SET LOCAL jit = off; ${sql}`);
   const rows = rowsOfTable(
     found.map(([database, table, ...rest]) => ({ database: database ?? "", table: table ?? "", rest })),
@@ -141,12 +140,12 @@ async function describeNamed(
     },
   );
   // Before version 14 a range of pages costs a scan of the whole table. Grants on columns leave out ctid.
-  const isHeap = at(rows, 0).rest.at(-1) === "t" && (kind === "r" || kind === "m") && session.version >= 140_000;
+  const isHeap = at(rows, 0).rest.at(-1) === "t" && (kind === "r" || kind === "m") && connection.version >= 140_000;
   return { name: { database, table }, columns, rows: count, bytes, primaryKey, isHeap, splitsConsistently: true };
 }
 
 export async function describe(
-  connection: Connection,
+  connection: CatalogConnection,
   name: TableName,
   request: CatalogRequest,
 ): Promise<PostgresTable | undefined> {
@@ -170,11 +169,11 @@ const COMPUTED_NUMERIC = ((38 << 16) | 20) + 4;
 const INET_OID = 869;
 
 export async function describeQuery(
-  connection: Connection,
+  connection: CatalogConnection,
   sql: string,
   { textColumns }: CatalogRequest,
 ): Promise<DescribedQuery> {
-  const fields = await (connection as CatalogConnection).fieldsOf(sql);
+  const fields = await connection.fieldsOf(sql);
   const columns = fields.map(({ name, dataTypeID, dataTypeModifier }) => {
     const binary = Object.keys(BINARY_TYPES).find((each) => BINARY_TYPES[each]?.oid === dataTypeID);
     const base = binary ?? (dataTypeID === INET_OID ? "inet" : "");

@@ -16,10 +16,12 @@ import {
 import { parseMoment } from "../columns/calendar.js";
 import { parseFloating, signed } from "../sql/translations/numbers.js";
 import { STANDARD_DIALECT, STANDARD_FEATURES } from "../sql/translations/standard.js";
+import { postgresAggregates } from "./aggregates.js";
 import { textLiteral } from "./catalog.js";
-import { castTo, DATE_FUNCTIONS, NUMBER_FUNCTIONS, postgresAggregates } from "./functions.js";
-import { postgresTextFunctions } from "./text-functions.js";
-import { TYPE_NAMES } from "./types.js";
+import { DATE_FUNCTIONS } from "./dates.js";
+import { NUMBER_FUNCTIONS } from "./numbers.js";
+import { postgresTextFunctions } from "./text.js";
+import { castTo, TYPE_NAMES } from "./types.js";
 
 export interface Server {
   readonly version: number;

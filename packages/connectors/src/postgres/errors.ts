@@ -19,6 +19,9 @@ export const isComputationError = among(
 /** A missing right, or a standby or session that may only read. */
 export const isRefusal = among("42501", "25006");
 
+/** A missing right, a foreign key, and a relation that cannot be locked. */
+export const isForbidden = among("42501", "23503", "23001", "42809");
+
 /** The function is barred or missing, the other connection reached another server, or the wait for it was too long. */
 export const cannotShareSnapshot = among("42501", "42883", "0A000", "22023", "42704", "55000", "25P03");
 

@@ -1,5 +1,4 @@
 import { at, BraidError } from "@braid/parser";
-import type { Connection } from "../sql/driver/connection.js";
 import type { Jdbc } from "../sql/driver/driver.js";
 import { DRAFT_PREFIX, uniqueName } from "../sql/driver/statements.js";
 import { textLiteral } from "./catalog.js";
@@ -27,9 +26,9 @@ function sessionSetup(connection: PostgresConnection, sessionInit: string | unde
 }
 
 /** Starts a transaction, and returns the SQL with which another session starts one that sees the same rows. */
-async function exportSnapshot(connection: Connection): Promise<string> {
+async function exportSnapshot(connection: PostgresConnection): Promise<string> {
   const [snapshot] = at(await connection.query(`${BEGIN_READING}; ${MAY_WAIT}; SELECT pg_export_snapshot()`), 0);
-  return `${BEGIN_READING}; SET TRANSACTION SNAPSHOT ${textLiteral(snapshot ?? "")}; ${opening(connection as PostgresConnection)}`;
+  return `${BEGIN_READING}; SET TRANSACTION SNAPSHOT ${textLiteral(snapshot ?? "")}; ${opening(connection)}`;
 }
 
 /** A draft's owner holds an advisory lock, whose number is the end of its name. */
@@ -39,9 +38,8 @@ function lockOf(table: string): bigint {
 
 /** Behind a pooler there is no session to hold a lock, so the draft's name has its time of birth instead. */
 const claims: Jdbc["claims"] = {
-  claim: async (connection) => {
-    if ((connection as PostgresConnection).isPooled)
-      return uniqueName(`${DRAFT_PREFIX}${Math.floor(Date.now() / 1000)}_`);
+  claim: async (connection: PostgresConnection) => {
+    if (connection.isPooled) return uniqueName(`${DRAFT_PREFIX}${Math.floor(Date.now() / 1000)}_`);
     const name = uniqueName(DRAFT_PREFIX);
     await connection.query(`SELECT pg_advisory_lock('${lockOf(name)}'::bigint),
       (SELECT set_config(name, '0', false) FROM pg_settings WHERE name = 'idle_session_timeout')`);
@@ -66,8 +64,7 @@ export function postgresJdbc(): Jdbc {
   return {
     driverClass: "org.postgresql.Driver",
     artifact: "org.postgresql:postgresql",
-    options: ({ sessionInit }, given) => {
-      const connection = given as PostgresConnection;
+    options: ({ sessionInit }, connection: PostgresConnection) => {
       const options = withCapitalsInUrl({
         ...connection.jdbc,
         stringtype: "unspecified",

@@ -1,5 +1,4 @@
 import { at } from "@braid/parser";
-import type { Connection } from "../sql/driver/connection.js";
 import { SplitRefused } from "../sql/sessions/refusals.js";
 import { textLiteral } from "./catalog.js";
 import type { PostgresConnection } from "./connection.js";
@@ -31,8 +30,7 @@ function start(
 }
 
 /** Starts a transaction on each connection, all of which see the same rows. */
-export async function shareSnapshot(all: readonly Connection[]): Promise<void> {
-  const connections = all as readonly PostgresConnection[];
+export async function shareSnapshot(connections: readonly PostgresConnection[]): Promise<void> {
   const [leader, others] = [at(connections, 0), connections.slice(1)];
   if (others.length === 0) return void (await leader.beginReading("BEGIN"));
   try {

@@ -1,6 +1,7 @@
 import { decimalType, isNested, MAX_DECIMAL_PRECISION, type SqlType, TYPES, type TypeId } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
 import type { NewColumn } from "../common/connector.js";
+import type { Catalogued, Mapping } from "../sql/driver/driver.js";
 import { powerOfTen, withinRange } from "../sql/translations/numbers.js";
 
 /** Unbounded NUMERIC has no scale to go by. This one leaves 28 digits before the point, and room to multiply. */
@@ -38,6 +39,10 @@ export const TYPE_NAMES: Partial<Record<TypeId, string>> = {
   ...{ DATE: "date", TIME: "time", TIMESTAMP: "timestamp", TIMESTAMPTZ: "timestamptz", UUID: "uuid" },
 };
 
+export function castTo(sql: string, type: SqlType): string {
+  return `CAST(${sql} AS ${TYPE_NAMES[type.id] ?? "integer"})`;
+}
+
 const DECLARED: Partial<Record<TypeId, string>> = {
   ...TYPE_NAMES,
   ...{ NULL: "integer", UTINYINT: "smallint", USMALLINT: "integer", UINTEGER: "bigint", UBIGINT: "numeric(20,0)" },
@@ -67,12 +72,8 @@ export interface CatalogColumn {
   readonly distinct: number | undefined;
 }
 
-export interface PostgresColumn extends StoredColumn {
-  readonly catalog: CatalogColumn;
-}
-
 export function catalogOf(stored: StoredColumn): CatalogColumn {
-  return (stored as PostgresColumn).catalog;
+  return (stored as Catalogued<CatalogColumn>).catalog;
 }
 
 /** Undefined if it is unbounded. */
@@ -82,8 +83,6 @@ export function numericSize(modifier: number): { readonly precision: number; rea
     ? undefined
     : { precision: (modifier - 4) >> 16, scale: (((modifier - 4) & 0x7ff) ^ 0x400) - 0x400 };
 }
-
-type Mapping = Pick<StoredColumn, "type"> & Partial<StoredColumn>;
 
 function numericMapping(modifier: number): Mapping {
   const { precision = 0, scale = 0 } = numericSize(modifier) ?? {};
@@ -146,7 +145,7 @@ function arrayMapping(column: CatalogColumn): Mapping {
   };
 }
 
-export function storedColumn(catalog: CatalogColumn, asText: boolean): PostgresColumn {
+export function storedColumn(catalog: CatalogColumn, asText: boolean): Catalogued<CatalogColumn> {
   const mapping =
     asText && (catalog.isArray || catalog.base !== "inet")
       ? scalarMapping({ ...catalog, base: "" })

@@ -1,19 +1,12 @@
-import pg from "pg";
 import type { Connection } from "../sql/driver/connection.js";
 import { updateFrom } from "../sql/driver/statements.js";
 import type { Turn, Writing } from "../sql/driver/writing.js";
 import { textLiteral } from "./catalog.js";
 import { inlineRows } from "./copy-in.js";
+import { isForbidden } from "./errors.js";
 import { inspect } from "./structure.js";
 import { targetColumn } from "./target.js";
 import { declare } from "./types.js";
-
-/** A missing right, a foreign key, and a relation that cannot be locked. */
-const FORBIDDEN = ["42501", "23503", "23001", "42809"];
-
-function isForbidden(error: unknown): boolean {
-  return error instanceof pg.DatabaseError && FORBIDDEN.includes(error.code ?? "");
-}
 
 /** LOCK comes before the transaction's snapshot, so at any isolation level a writer sees what the last one left. */
 async function begin(connection: Connection, { sql, isExclusive, guardsKeys, isolation }: Turn): Promise<void> {

@@ -92,19 +92,18 @@ export async function inspect(
 }
 
 export async function describe(
-  connection: Connection,
+  connection: SparkConnection,
   name: TableName,
   { label }: CatalogRequest,
 ): Promise<HiveTable | undefined> {
-  const session = connection as SparkConnection;
-  const found = await inspect(session, inLowerCase(name), label);
-  const owner = found && !found.isManaged && (await folderOwner(session, found.facts));
+  const found = await inspect(connection, inLowerCase(name), label);
+  const owner = found && !found.isManaged && (await folderOwner(connection, found.facts));
   if (owner) throw foreign(label, owner);
   return found;
 }
 
-export async function describeQuery(connection: Connection, sql: string): Promise<DescribedQuery> {
-  const fields = await (connection as SparkConnection).fieldsOf(sql);
+export async function describeQuery(connection: SparkConnection, sql: string): Promise<DescribedQuery> {
+  const fields = await connection.fieldsOf(sql);
   return { sql, columns: fields.map(({ name, type }) => plainColumn(name, type)) };
 }
 

@@ -1,4 +1,5 @@
 import { type ServiceError, status } from "@grpc/grpc-js";
+import { excusing } from "../common/attempts.js";
 
 const LONGEST_MESSAGE = 600;
 const STAGE_FAILURE = /^.*?Lost task .*? executor \w+\): /s;
@@ -53,11 +54,6 @@ export function isComputationError(error: unknown): boolean {
   );
 }
 
-export async function unlessMissing<T>(attempt: Promise<T>): Promise<T | undefined> {
-  try {
-    return await attempt;
-  } catch (error) {
-    if (error instanceof SparkError && /^\[(TABLE_OR_VIEW|SCHEMA|PATH)_NOT_FOUND/.test(error.message)) return undefined;
-    throw error;
-  }
-}
+export const unlessMissing = excusing(
+  (error) => error instanceof SparkError && /^\[(TABLE_OR_VIEW|SCHEMA|PATH)_NOT_FOUND/.test(error.message),
+);

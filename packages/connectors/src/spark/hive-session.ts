@@ -1,6 +1,6 @@
 import { BraidError, messageOf } from "@braid/parser";
+import { following } from "../common/attempts.js";
 import type { TableName, WriteRequest } from "../common/connector.js";
-import { following } from "../sql/driver/waiting.js";
 import type { SqlSystem } from "../sql/sql-system.js";
 import type { SparkConnection } from "./connection.js";
 import { HiveTurn } from "./hive-turn.js";

@@ -20,8 +20,9 @@ import {
 import { fixedWidthTimestamp, formatDate, parseMoment } from "../columns/calendar.js";
 import { parseFloating, signed } from "../sql/translations/numbers.js";
 import { STANDARD_DIALECT, STANDARD_FEATURES } from "../sql/translations/standard.js";
-import { DATE_FUNCTIONS, TEXT_FUNCTIONS } from "./functions.js";
+import { DATE_FUNCTIONS } from "./dates.js";
 import { AGGREGATES, atScale, GREATEST_INTEGER, NUMBER_FUNCTIONS } from "./numbers.js";
+import { TEXT_FUNCTIONS } from "./text.js";
 
 const SUPPORTED = [...EXACT, ...DOUBLE, ...MOMENTS, ...TEXT, ...BOOLEAN, "NULL"];
 const MOST_SCALE = 15;

@@ -11,6 +11,7 @@ import {
 } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
 import type { NewColumn } from "../common/connector.js";
+import type { Catalogued, Mapping } from "../sql/driver/driver.js";
 import { powerOfTen } from "../sql/translations/numbers.js";
 
 /** SQLite keeps a decimal as a double, which holds this many digits. */
@@ -22,22 +23,18 @@ const AS_TEXT = "_TEXT";
 
 const DECLARED: Partial<Record<TypeId, string>> = {
   ...{ NULL: "INTEGER", TINYINT: "INTEGER", SMALLINT: "INTEGER", INTEGER: "INTEGER", BIGINT: "BIGINT" },
-  ...{
-    UTINYINT: "INTEGER",
-    USMALLINT: "INTEGER",
-    UINTEGER: "BIGINT",
-    BOOLEAN: "BOOLEAN",
-    FLOAT: "REAL",
-    DOUBLE: "REAL",
-  },
-  ...{
-    BLOB: "BLOB",
-    DATE: "DATE",
-    TIME: "TIME",
-    TIMESTAMPTZ: "TIMESTAMPTZ",
-    OTHER: "TEXT",
-    INTERVAL: `DURATION${AS_TEXT}`,
-  },
+  UTINYINT: "INTEGER",
+  USMALLINT: "INTEGER",
+  UINTEGER: "BIGINT",
+  BOOLEAN: "BOOLEAN",
+  FLOAT: "REAL",
+  DOUBLE: "REAL",
+  BLOB: "BLOB",
+  DATE: "DATE",
+  TIME: "TIME",
+  TIMESTAMPTZ: "TIMESTAMPTZ",
+  OTHER: "TEXT",
+  INTERVAL: `DURATION${AS_TEXT}`,
   ...{ TIMESTAMP: "TIMESTAMP", TIMESTAMP_S: "TIMESTAMP", TIMESTAMP_MS: "TIMESTAMP" },
 };
 /** A declared type that contains INT has integer affinity, whatever else it says. */
@@ -54,8 +51,6 @@ export function declare({ type, maxLength }: Pick<NewColumn, "type" | "maxLength
   const spelling = Object.keys(SPELLED_WITHOUT_INT).find((name) => SPELLED_WITHOUT_INT[name]?.id === type.id);
   return DECLARED[type.id] ?? `${spelling ?? (isNested(type) ? "JSON" : type.id)}${AS_TEXT}`;
 }
-
-type Mapping = Pick<StoredColumn, "type"> & Partial<StoredColumn>;
 
 function checkThat(condition: (column: string) => string): (column: string) => string {
   return (c) => `(${condition(c)} OR ${c} IS NULL OR braid_give_up())`;
@@ -122,12 +117,8 @@ export interface CatalogColumn {
   readonly isCoordinate: boolean;
 }
 
-interface SqliteColumn extends StoredColumn {
-  readonly catalog: CatalogColumn;
-}
-
 export function catalogOf(stored: StoredColumn): CatalogColumn {
-  return (stored as SqliteColumn).catalog;
+  return (stored as Catalogued<CatalogColumn>).catalog;
 }
 
 function sniffed(seen: readonly string[]): Mapping {
@@ -168,7 +159,7 @@ function mappingOf({ declared, mayCollate, seen }: CatalogColumn): Mapping {
   };
 }
 
-export function storedColumn(column: CatalogColumn, asText: boolean): SqliteColumn {
+export function storedColumn(column: CatalogColumn, asText: boolean): Catalogued<CatalogColumn> {
   const mapping = asText ? ANYTHING_AS_TEXT : mappingOf(column);
   return {
     name: column.name,

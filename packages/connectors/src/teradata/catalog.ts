@@ -1,7 +1,7 @@
 import { quoteIdentifier, quoteString } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
 import type { CatalogRequest, TableName } from "../common/connector.js";
-import type { Connection, TextRow } from "../sql/driver/connection.js";
+import type { TextRow } from "../sql/driver/connection.js";
 import type { CatalogTable, DescribedQuery } from "../sql/driver/driver.js";
 import { numberOrUndefined } from "../sql/driver/statements.js";
 import type { TeradataConnection } from "./connection.js";
@@ -105,15 +105,14 @@ export async function readColumns(
 }
 
 export async function describeQuery(
-  connection: Connection,
+  connection: TeradataConnection,
   sql: string,
   request: CatalogRequest,
 ): Promise<DescribedQuery> {
-  const teradata = connection as TeradataConnection;
   // A query with its own ORDER BY or modifiers cannot be a derived table; it is then run, and none of its rows fetched.
-  const described = await teradata
+  const described = await connection
     .describe(`SELECT * FROM (${sql}\n) AS q WHERE 1 = 0`)
-    .catch((error: unknown) => (isComputationError(error) ? teradata.describe(sql) : Promise.reject(error)));
+    .catch((error: unknown) => (isComputationError(error) ? connection.describe(sql) : Promise.reject(error)));
   return { columns: stored(described.map(fromResult), request), sql };
 }
 
@@ -152,19 +151,18 @@ async function readIndexes(
 }
 
 export async function describe(
-  connection: Connection,
+  connection: TeradataConnection,
   wanted: TableName,
   request: CatalogRequest,
 ): Promise<CatalogTable | undefined> {
-  const teradata = connection as TeradataConnection;
-  const name = await findTable(teradata, wanted);
+  const name = await findTable(connection, wanted);
   if (!name) return undefined;
-  const { columns, isView } = await readColumns(teradata, name);
+  const { columns, isView } = await readColumns(connection, name);
   const table = { name, rowsPerHashPartition: ROWS_PER_PARTITION, isCostlyToSample: true };
   if (isView) return { ...table, columns: stored(columns, request), primaryKey: [] };
-  const indexes = await readIndexes(teradata, name);
+  const indexes = await readIndexes(connection, name);
   const estimate = async (figure: string): Promise<number | undefined> =>
-    numberOrUndefined((await unlessRefused(lookUp(teradata, `SELECT ${figure} ${OF_TABLE}`, name)))?.[0]?.[0]);
+    numberOrUndefined((await unlessRefused(lookUp(connection, `SELECT ${figure} ${OF_TABLE}`, name)))?.[0]?.[0]);
   const rows = await estimate("MAX(RowCount) FROM DBC.TableStatsV");
   const bytes = rows === undefined ? await estimate("SUM(CurrentPerm) FROM DBC.TableSizeV") : undefined;
   const isUnique = ({ name: column }: StoredColumn): boolean =>

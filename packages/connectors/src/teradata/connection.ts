@@ -1,10 +1,10 @@
 import { quoteIdentifier } from "@braid/parser";
 import type { Dialect } from "@braid/planner";
 import type { Batch } from "../columns/batch.js";
+import { retrying } from "../common/attempts.js";
 import type { LoadedColumn, Rows, Transfer, WriteRequest } from "../common/connector.js";
 import type { Connection, NativeResult, StreamRequest, TextRow } from "../sql/driver/connection.js";
 import type { ConnectRequest } from "../sql/driver/driver.js";
-import { retrying } from "../sql/driver/waiting.js";
 import type { Reply } from "../sql/workers/replies.js";
 import { WorkerError, WorkerProcess } from "../sql/workers/worker-process.js";
 import { type Binding, bindingOf } from "./binding.js";

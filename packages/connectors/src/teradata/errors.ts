@@ -1,3 +1,4 @@
+import { excusing } from "../common/attempts.js";
 import { WorkerError } from "../sql/workers/worker-process.js";
 
 const NO_RIGHT = [3523, 3524, 5315];
@@ -76,32 +77,17 @@ function isServerError(error: unknown): boolean {
   return numberOf(error) > 0;
 }
 
-export function isTransient(error: unknown): boolean {
-  return TRANSIENT.includes(numberOf(error));
+function among(numbers: readonly number[]): (error: unknown) => boolean {
+  return (error) => numbers.includes(numberOf(error));
 }
 
-export function isComputationError(error: unknown): boolean {
-  return COMPUTATION.includes(numberOf(error));
-}
-
-export function lacksRight(error: unknown): boolean {
-  return NO_RIGHT.includes(numberOf(error));
-}
-
+export const isTransient = among(TRANSIENT);
+export const isComputationError = among(COMPUTATION);
+export const lacksRight = among(NO_RIGHT);
+export const isMissing = among(MISSING);
+export const isConnectionLimit = among([TOO_MANY_SESSIONS]);
 /** A database with no space of its own, as one for views has, answers as a full one does. */
-export function cannotCreate(error: unknown): boolean {
-  return lacksRight(error) || numberOf(error) === DATABASE_FULL;
-}
-
-export function isMissing(error: unknown): boolean {
-  return MISSING.includes(numberOf(error));
-}
-
-export function isConnectionLimit(error: unknown): boolean {
-  return numberOf(error) === TOO_MANY_SESSIONS;
-}
+export const cannotCreate = among([...NO_RIGHT, DATABASE_FULL]);
 
 /** For something that Braid can do without, if the server will not have it. */
-export function unlessRefused<T>(attempt: Promise<T>): Promise<T | undefined> {
-  return attempt.catch((error: unknown) => (isServerError(error) ? undefined : Promise.reject(error)));
-}
+export const unlessRefused = excusing(isServerError);

@@ -1,6 +1,7 @@
 import { decimalType, MAX_DECIMAL_PRECISION, type SqlType, TYPES, type TypeId } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
 import type { NewColumn } from "../common/connector.js";
+import type { Catalogued, Mapping } from "../sql/driver/driver.js";
 import { powerOfTen } from "../sql/translations/numbers.js";
 import { IntervalType } from "./intervals.js";
 
@@ -13,44 +14,34 @@ const DEFAULT_TEXT_LENGTH = 8000;
 /** The dictionary's codes, by the names that the driver gives a result's columns. */
 export const TYPE_CODES: Readonly<Record<string, string>> = {
   ...{ BYTEINT: "I1", SMALLINT: "I2", INTEGER: "I", BIGINT: "I8", FLOAT: "F", DECIMAL: "D", NUMBER: "N" },
-  ...{
-    CHAR: "CF",
-    VARCHAR: "CV",
-    "LONG VARCHAR": "CV",
-    CLOB: "CO",
-    BYTE: "BF",
-    VARBYTE: "BV",
-    BLOB: "BO",
-    JSON: "JN",
-    XML: "XM",
-  },
+  CHAR: "CF",
+  VARCHAR: "CV",
+  "LONG VARCHAR": "CV",
+  CLOB: "CO",
+  BYTE: "BF",
+  VARBYTE: "BV",
+  BLOB: "BO",
+  JSON: "JN",
+  XML: "XM",
   ...{ DATE: "DA", TIME: "AT", TIMESTAMP: "TS", "TIME WITH TIME ZONE": "TZ", "TIMESTAMP WITH TIME ZONE": "SZ" },
-  ...{
-    "PERIOD(DATE)": "PD",
-    "PERIOD(TIME)": "PT",
-    "PERIOD(TIME WITH TIME ZONE)": "PZ",
-    "PERIOD(TIMESTAMP)": "PS",
-    "PERIOD(TIMESTAMP WITH TIME ZONE)": "PM",
-  },
-  ...{
-    "INTERVAL YEAR": "YR",
-    "INTERVAL YEAR TO MONTH": "YM",
-    "INTERVAL MONTH": "MO",
-    "INTERVAL DAY": "DY",
-    "INTERVAL DAY TO HOUR": "DH",
-  },
-  ...{
-    "INTERVAL DAY TO MINUTE": "DM",
-    "INTERVAL DAY TO SECOND": "DS",
-    "INTERVAL HOUR": "HR",
-    "INTERVAL HOUR TO MINUTE": "HM",
-  },
-  ...{
-    "INTERVAL HOUR TO SECOND": "HS",
-    "INTERVAL MINUTE": "MI",
-    "INTERVAL MINUTE TO SECOND": "MS",
-    "INTERVAL SECOND": "SC",
-  },
+  "PERIOD(DATE)": "PD",
+  "PERIOD(TIME)": "PT",
+  "PERIOD(TIME WITH TIME ZONE)": "PZ",
+  "PERIOD(TIMESTAMP)": "PS",
+  "PERIOD(TIMESTAMP WITH TIME ZONE)": "PM",
+  "INTERVAL YEAR": "YR",
+  "INTERVAL YEAR TO MONTH": "YM",
+  "INTERVAL MONTH": "MO",
+  "INTERVAL DAY": "DY",
+  "INTERVAL DAY TO HOUR": "DH",
+  "INTERVAL DAY TO MINUTE": "DM",
+  "INTERVAL DAY TO SECOND": "DS",
+  "INTERVAL HOUR": "HR",
+  "INTERVAL HOUR TO MINUTE": "HM",
+  "INTERVAL HOUR TO SECOND": "HS",
+  "INTERVAL MINUTE": "MI",
+  "INTERVAL MINUTE TO SECOND": "MS",
+  "INTERVAL SECOND": "SC",
 };
 
 export function typeName(code: string): string | undefined {
@@ -59,35 +50,29 @@ export function typeName(code: string): string | undefined {
 
 const PLAIN_TYPES: Readonly<Record<string, SqlType>> = {
   ...{ I1: TYPES.TINYINT, I2: TYPES.SMALLINT, I: TYPES.INTEGER, I8: TYPES.BIGINT, F: TYPES.DOUBLE, DA: TYPES.DATE },
-  ...{
-    BF: TYPES.BLOB,
-    BV: TYPES.BLOB,
-    BO: TYPES.BLOB,
-    JN: TYPES.JSON,
-    AT: TYPES.TIME,
-    TS: TYPES.TIMESTAMP,
-    SZ: TYPES.TIMESTAMPTZ,
-  },
+  BF: TYPES.BLOB,
+  BV: TYPES.BLOB,
+  BO: TYPES.BLOB,
+  JN: TYPES.JSON,
+  AT: TYPES.TIME,
+  TS: TYPES.TIMESTAMP,
+  SZ: TYPES.TIMESTAMPTZ,
 };
 
 /** The type that holds a value of each DuckDB type in a query. */
 const TYPE_NAMES: Partial<Record<TypeId, string>> = {
-  ...{
-    NULL: "INTEGER",
-    BOOLEAN: "BYTEINT",
-    TINYINT: "BYTEINT",
-    SMALLINT: "SMALLINT",
-    INTEGER: "INTEGER",
-    BIGINT: "BIGINT",
-  },
-  ...{
-    HUGEINT: "DECIMAL(38,0)",
-    DOUBLE: "FLOAT",
-    DATE: "DATE",
-    TIME: "TIME(6)",
-    TIMESTAMP: "TIMESTAMP(6)",
-    TIMESTAMPTZ: "TIMESTAMP(6) WITH TIME ZONE",
-  },
+  NULL: "INTEGER",
+  BOOLEAN: "BYTEINT",
+  TINYINT: "BYTEINT",
+  SMALLINT: "SMALLINT",
+  INTEGER: "INTEGER",
+  BIGINT: "BIGINT",
+  HUGEINT: "DECIMAL(38,0)",
+  DOUBLE: "FLOAT",
+  DATE: "DATE",
+  TIME: "TIME(6)",
+  TIMESTAMP: "TIMESTAMP(6)",
+  TIMESTAMPTZ: "TIMESTAMP(6) WITH TIME ZONE",
 };
 const WIDENED: Partial<Record<TypeId, string>> = {
   ...{ UTINYINT: "SMALLINT", USMALLINT: "INTEGER", UINTEGER: "BIGINT", UBIGINT: "DECIMAL(20,0)", FLOAT: "FLOAT" },
@@ -134,8 +119,6 @@ export interface CatalogColumn {
   readonly isUpperCase?: boolean;
   readonly identity?: "always" | "by default" | undefined;
 }
-
-type Mapping = Pick<StoredColumn, "type"> & Partial<StoredColumn>;
 
 /** Dividing by zero is the one way to raise an error from an expression. */
 export function giveUpUnless(condition: string): string {
@@ -189,11 +172,7 @@ export function declarationOf(column: CatalogColumn): string | undefined {
   return IntervalType.of(code)?.sql(precision, scale) ?? name.replace(/\bTIME(STAMP)?(?! ZONE)/, `$&(${scale})`);
 }
 
-interface TeradataColumn extends StoredColumn {
-  readonly catalog: CatalogColumn;
-}
-
-export function storedColumn(column: CatalogColumn, asText: boolean): TeradataColumn {
+export function storedColumn(column: CatalogColumn, asText: boolean): Catalogued<CatalogColumn> {
   const mapping = mappingOf(column);
   const { name, nullable, code } = column;
   return {
@@ -207,5 +186,5 @@ export function storedColumn(column: CatalogColumn, asText: boolean): TeradataCo
 
 /** Undefined for a column that the server did not describe, such as one that a catalog declares. */
 export function catalogOf(column: StoredColumn | undefined): CatalogColumn | undefined {
-  return (column as Partial<TeradataColumn> | undefined)?.catalog;
+  return (column as Partial<Catalogued<CatalogColumn>> | undefined)?.catalog;
 }

@@ -13,19 +13,18 @@ import { catalogOf, declarationOf, declare } from "./types.js";
 
 /** A draft's name holds its owner's session number. */
 export const DRAFTS: Drafts = {
-  claim: async (connection) =>
-    uniqueName(`${DRAFT_PREFIX}${(await (connection as TeradataConnection).quick("SELECT SESSION"))[0]?.[0]}_`),
-  isAbandoned: async (connection, table) => {
+  claim: async (connection: TeradataConnection) =>
+    uniqueName(`${DRAFT_PREFIX}${(await connection.quick("SELECT SESSION"))[0]?.[0]}_`),
+  isAbandoned: async (connection: TeradataConnection, table) => {
     const owner = Number(/_(\d+)_/.exec(table)?.[1]);
     // A user who sees only their own sessions would take everyone else's for dead, so only their own drafts count.
     const sessions = await connection.query(
       `SELECT SessionNo FROM DBC.SessionInfoV WHERE SessionNo = SESSION OR SessionNo = ${owner}`,
     );
-    const [[own] = []] = await (connection as TeradataConnection).quick("SELECT SESSION");
-    const mine = await (connection as TeradataConnection).quick(
-      "SELECT 1 FROM DBC.TablesV WHERE TableName = ? AND CreatorName = USER",
-      [table],
-    );
+    const [[own] = []] = await connection.quick("SELECT SESSION");
+    const mine = await connection.quick("SELECT 1 FROM DBC.TablesV WHERE TableName = ? AND CreatorName = USER", [
+      table,
+    ]);
     return mine.length > 0 && sessions.length === 1 && at(sessions, 0)[0] === own && Number(own) !== owner;
   },
   // Each DDL statement ends its transaction, so a table cannot be swapped for another in one step.
@@ -86,13 +85,16 @@ async function referencesTo(connection: TeradataConnection, parent: TableName): 
   });
 }
 
-async function inspect(connection: Connection, name: TableName, withKeys: boolean): Promise<Partial<Structure>> {
-  const teradata = connection as TeradataConnection;
-  const { columns, isView } = await readColumns(teradata, name);
+async function inspect(
+  connection: TeradataConnection,
+  name: TableName,
+  withKeys: boolean,
+): Promise<Partial<Structure>> {
+  const { columns, isView } = await readColumns(connection, name);
   const identities = (kind: string): string[] =>
     columns.filter(({ identity }) => identity === kind).map((column) => column.name);
   const triggers = await lookUp(
-    teradata,
+    connection,
     "SELECT TriggerName FROM DBC.TriggersV WHERE SubjectTableDatabaseName = ? AND TableName = ? AND EnabledFlag = 'Y'",
     name,
   );
@@ -102,7 +104,7 @@ async function inspect(connection: Connection, name: TableName, withKeys: boolea
     generated: identities("always"),
     counters: identities("by default").map((column) => ({ column, name: `the identity of ${column}` })),
     reactions: triggers.map(([trigger]) => `trigger ${trigger}`),
-    references: withKeys ? await referencesTo(teradata, name) : [],
+    references: withKeys ? await referencesTo(connection, name) : [],
   };
 }
 

@@ -7,6 +7,7 @@ import { holdRows } from "../../sql/writing/incoming.js";
 import { isRecreated } from "../../sql/writing/target-checks.js";
 import type { FileTable } from "../describe.js";
 import { findEntry, namesIn, pathSegment, tablesIn } from "../layout.js";
+import { sameFields } from "../reading.js";
 import { stageReceipts } from "../receipts.js";
 import { flush, type Journal, Staging } from "../staging.js";
 import { NOTES_FILE, parquetType, writeNotes } from "../table-notes.js";
@@ -243,13 +244,6 @@ class FileWrite {
       removals: isFolder ? [old, checksum] : [checksum],
     };
   }
-}
-
-function sameFields(a: readonly Field[], b: readonly Field[]): boolean {
-  return (
-    a.length === b.length &&
-    a.every(({ name, type }, index) => name === at(b, index).name && sameType(type, at(b, index).type))
-  );
 }
 
 export async function writeFiles(

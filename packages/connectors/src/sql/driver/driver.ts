@@ -12,6 +12,12 @@ import type {
 import type { Connection } from "./connection.js";
 import type { Drafts, Writing } from "./writing.js";
 
+/** How one of a system's types is read. */
+export type Mapping = Pick<StoredColumn, "type"> & Partial<StoredColumn>;
+
+/** A column, with what its system's catalog says of it. */
+export type Catalogued<Facts> = StoredColumn & { readonly catalog: Facts };
+
 export type CatalogTable = Omit<SourceTable, "label" | "remote" | "sql">;
 
 export type { Slice };
@@ -32,7 +38,10 @@ export interface DescribedQuery {
   readonly sql: string;
 }
 
-/** What differs between SQL systems, apart from their dialect. `SqlSystem` does the rest. */
+/**
+ * What differs between SQL systems, apart from their dialect. `SqlSystem` does the rest.
+ * Its methods get only connections that it made, so they may declare its own kind.
+ */
 export interface Driver {
   readonly capabilities: readonly Capability[];
   /** Undefined for a system with no logon. */

@@ -1,10 +1,10 @@
 import { at, BraidError, type ErrorCode, messageOf } from "@braid/parser";
 import { SourceGaveUp } from "../../columns/misfit.js";
+import { unlessAborted } from "../../common/attempts.js";
 import type { Logon, SystemSettings, WriteRequest } from "../../common/connector.js";
 import { redact } from "../../common/urls.js";
 import type { Connection } from "../driver/connection.js";
 import type { Driver } from "../driver/driver.js";
-import { unlessAborted } from "../driver/waiting.js";
 import type { Writing } from "../driver/writing.js";
 import { type Lease, Pool, type Wanted } from "./pool.js";
 import { NoRoom, SplitRefused } from "./refusals.js";

@@ -1,9 +1,9 @@
 import { BraidError, messageOf } from "@braid/parser";
+import { retrying } from "../../common/attempts.js";
 import type { Fingerprint, SourceTable, TableName, WriteRequest } from "../../common/connector.js";
 import type { Connection } from "../driver/connection.js";
 import { qualifiedName, uniqueName } from "../driver/statements.js";
 import { PLAIN, type Structure } from "../driver/structure.js";
-import { retrying } from "../driver/waiting.js";
 import type { Drafts, Turn, Writing } from "../driver/writing.js";
 import { createTable } from "./create-table.js";
 import { type Destination, refusal } from "./destination.js";

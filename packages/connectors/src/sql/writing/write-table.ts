@@ -1,6 +1,6 @@
 import { BraidError } from "@braid/parser";
+import { following } from "../../common/attempts.js";
 import type { WriteRequest } from "../../common/connector.js";
-import { following } from "../driver/waiting.js";
 import { refusal } from "./destination.js";
 import { dropDrafts } from "./drafts.js";
 import { IN_DOUBT, type Progress, TableWrite } from "./protocol.js";

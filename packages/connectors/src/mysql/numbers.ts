@@ -7,7 +7,6 @@ import {
   DOUBLE,
   EXACT,
   FLOATS,
-  MOMENTS,
   NUMBERS,
   rule,
   SIGNED,
@@ -15,7 +14,6 @@ import {
   type Translation,
 } from "@braid/planner";
 import { type Aggregate, aggregates, castResults, spreads } from "../sql/translations/aggregates.js";
-import { type Calendar, type DatePart, dateFunctions, needsZoneRules } from "../sql/translations/dates.js";
 import { type NumberStyle, numberFunctions, withinRange } from "../sql/translations/numbers.js";
 import { DECLINED } from "../sql/translations/standard.js";
 
@@ -67,9 +65,6 @@ const casts: Translation[] = [
     const limit = formatDecimal((unscaledRange(site.type)[1] * 99n) / 100n, 0);
     return site.onlyIf(`ABS(${term}) < ${limit}`, `CAST(ROUND(${term}) AS SIGNED)`);
   }),
-  castRule(MOMENTS, MOMENTS, (term, site) =>
-    needsZoneRules(site, term) ? undefined : `CAST(${term} AS ${site.type.id === "DATE" ? "DATE" : "DATETIME(6)"})`,
-  ),
 ];
 
 const numbers: NumberStyle = {
@@ -83,63 +78,12 @@ const numbers: NumberStyle = {
   sum: (term, site) => site.apply("SUM", term.sql),
 };
 
-const PARTS: Readonly<Record<DatePart, (moment: string) => string>> = {
-  year: (m) => `YEAR(${m})`,
-  quarter: (m) => `QUARTER(${m})`,
-  month: (m) => `MONTH(${m})`,
-  week: (m) => `WEEK(${m}, 3)`,
-  day: (m) => `DAYOFMONTH(${m})`,
-  dayofweek: (m) => `(DAYOFWEEK(${m}) - 1)`,
-  isodow: (m) => `(WEEKDAY(${m}) + 1)`,
-  dayofyear: (m) => `DAYOFYEAR(${m})`,
-  hour: (m) => `HOUR(${m})`,
-  minute: (m) => `MINUTE(${m})`,
-  second: (m) => `SECOND(${m})`,
-};
-
-const STARTS: Partial<Record<DatePart, (moment: string) => string>> = {
-  year: (m) => `DATE_FORMAT(${m}, '%Y-01-01')`,
-  quarter: (m) => `CAST(DATE_FORMAT(${m}, '%Y-01-01') AS DATE) + INTERVAL (QUARTER(${m}) - 1) QUARTER`,
-  month: (m) => `DATE_FORMAT(${m}, '%Y-%m-01')`,
-  week: (m) => `CAST(${m} AS DATE) - INTERVAL WEEKDAY(${m}) DAY`,
-  day: (m) => `CAST(${m} AS DATE)`,
-  hour: (m) => `DATE_FORMAT(${m}, '%Y-%m-%d %H:00:00')`,
-  minute: (m) => `DATE_FORMAT(${m}, '%Y-%m-%d %H:%i:00')`,
-  second: (m) => `DATE_FORMAT(${m}, '%Y-%m-%d %H:%i:%s')`,
-};
-
-/** Outside the years 1 to 9999 the server's arithmetic gives NULL or a zero year. */
-function withinCalendar(sql: string, operands: readonly string[], site: CallSite): string {
-  const isNull = operands.map((operand) => `${operand} IS NULL`).join(" OR ");
-  return site.onlyIf(`COALESCE(YEAR(${sql}) > 0, ${isNull})`, sql);
-}
-
-const calendar: Calendar = {
-  part: (part, moment) => `CAST(${PARTS[part](moment.sql)} AS SIGNED)`,
-  truncate: (part, moment) => {
-    const start = STARTS[part]?.(moment.sql);
-    return start && `CAST(${start} AS DATETIME(6))`;
-  },
-  addDays: (date, days, site) => withinCalendar(`(${date} + INTERVAL ${days} DAY)`, [date.sql, days], site),
-  addInterval: (moment, { months, days, micros }, site) => {
-    const steps = Object.entries({ MONTH: months, DAY: days, MICROSECOND: micros }).filter(
-      ([, count]) => Number(count) !== 0,
-    );
-    const sum = steps.map(([unit, count]) => ` + INTERVAL ${count} ${unit}`).join("");
-    return withinCalendar(`(CAST(${moment} AS DATETIME(6))${sum})`, [moment.sql], site);
-  },
-  daysBetween: (from, to) => `DATEDIFF(${to}, ${from})`,
-  dateOf: (timestamp) => `CAST(${timestamp} AS DATE)`,
-};
-
 function whole(write: (sql: string) => string): Translation[] {
   return [
     rule([DECIMAL], ([a]) => `CAST(${write(a.sql)} AS DECIMAL(38,0))`),
     rule([DOUBLE], ([a]) => numbers.double(write(a.sql))),
   ];
 }
-
-export const DATE_FUNCTIONS = dateFunctions(calendar);
 
 export const NUMBER_FUNCTIONS = numberFunctions(numbers, {
   "//": [rule([SIGNED, SIGNED], ([a, b], site) => checked(`(${a} DIV NULLIF(${b}, 0))`, site))],

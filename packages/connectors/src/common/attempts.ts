@@ -48,3 +48,8 @@ export function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal, disca
       .finally(() => signal.removeEventListener("abort", abort));
   });
 }
+
+/** Makes a function that gives what an attempt does, or undefined if that fails in the expected way. */
+export function excusing(isExpected: (error: unknown) => boolean): <T>(attempt: Promise<T>) => Promise<T | undefined> {
+  return (attempt) => attempt.catch((error: unknown) => (isExpected(error) ? undefined : Promise.reject(error)));
+}
