@@ -98,30 +98,25 @@ export const columnTypes: OptionType<readonly ColumnType[]> = {
   },
 };
 
-export const encoding: OptionType<string> = {
-  expects: "an encoding's name, such as windows-1250",
-  parse: (value) => {
+/** A name that `resolve` throws for if it does not know it. */
+function knownName(expects: string, resolve: (name: string) => string): OptionType<string> {
+  const parse = (value: string): string | undefined => {
     try {
-      return new TextDecoder(value).encoding;
+      return resolve(value);
     } catch {
       return undefined;
     }
-  },
-};
+  };
+  return { expects, parse };
+}
+
+export const encoding = knownName("an encoding's name, such as windows-1250", (name) => new TextDecoder(name).encoding);
 
 export const delimiter: OptionType<string> = {
   expects: "one character in quotes, or tab",
   parse: (value) => (/^(tab|\\t)$/i.test(value) ? "\t" : /^[^"\r\n]$/.test(value) ? value : undefined),
 };
 
-export const timeZone: OptionType<string> = {
-  expects: "a time zone's name, such as Europe/Paris",
-  parse: (value) => {
-    try {
-      // The constructor throws for a name that it does not know.
-      return new Intl.DateTimeFormat("en", { timeZone: value }).resolvedOptions().timeZone === "UTC" ? "UTC" : value;
-    } catch {
-      return undefined;
-    }
-  },
-};
+export const timeZone = knownName("a time zone's name, such as Europe/Paris", (name) =>
+  new Intl.DateTimeFormat("en", { timeZone: name }).resolvedOptions().timeZone === "UTC" ? "UTC" : name,
+);

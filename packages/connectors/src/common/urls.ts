@@ -1,8 +1,17 @@
+import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { BraidError } from "@braid/parser";
+import { BraidError, didYouMean } from "@braid/parser";
+import { distance } from "fastest-levenshtein";
 import type { SystemSettings } from "./connector.js";
+
+const ABOUT_SECURITY =
+  /ssl|tls|cert|crypt|cipher|^(hex)?key$|secur|verif|trust|keystore|binding|gssenc|require_?(auth|peer)/i;
+const ASKS_FOR_SECURITY = /^(requir|verif)/i;
+const MOST_TYPOS = 2;
+
+type Owner = Pick<SystemSettings, "system" | "notify">;
 
 export interface ServerUrl {
   readonly url: URL;
@@ -12,12 +21,12 @@ export interface ServerUrl {
   readonly database: string | undefined;
 }
 
-export function invalidConfig({ system }: Pick<SystemSettings, "system">, message: string): BraidError {
+export function invalidConfig({ system }: Pick<Owner, "system">, message: string): BraidError {
   return new BraidError("INVALID_CONFIG", message, { system });
 }
 
 /** `problem` follows "The URL of <system>". It must not hold a value that could be a secret. */
-export function invalidUrl(owner: Pick<SystemSettings, "system">, problem: string): BraidError {
+export function invalidUrl(owner: Pick<Owner, "system">, problem: string): BraidError {
   return invalidConfig(owner, `The URL of ${owner.system} ${problem}`);
 }
 
@@ -48,7 +57,7 @@ export function parseServerUrl({ url: text, system }: SystemSettings): ServerUrl
 }
 
 /** The path in `file:./x`, `sqlite:/x` or `file:///x`. Only the last form is percent-encoded. */
-export function parsePathUrl({ url, baseDirectory }: SystemSettings): string {
+function parsePathUrl({ url, baseDirectory }: SystemSettings): string {
   const path = url.slice(url.indexOf(":") + 1);
   if (path.startsWith("///")) return fileURLToPath(`file:${path}`);
   return resolve(baseDirectory, path.replace(/^\/\//, "").replace(/^~(?=\/|$)/, homedir()));
@@ -58,4 +67,53 @@ export function parsePathUrl({ url, baseDirectory }: SystemSettings): string {
 export function redact(text: string, secrets: readonly (string | undefined)[]): string {
   const spellings = secrets.flatMap((secret) => (secret ? [encodeURIComponent(secret), secret] : []));
   return spellings.reduce((result, secret) => result.replaceAll(secret, "***"), text);
+}
+
+/**
+ * Reports each parameter that is not among `known`. URLs are shared with other tools, so most get only a notice;
+ * one that may have been meant to protect the connection is refused, unless the URL already rules plain text out.
+ */
+export function checkParameters(
+  given: Iterable<readonly [name: string, value: string]>,
+  known: readonly string[],
+  owner: Owner,
+  requiresTls = false,
+): void {
+  for (const [name, value] of given) {
+    if (known.includes(name)) continue;
+    // An unescaped & in a password makes a name of the password's end.
+    const shown = value === "" ? "a parameter with no value" : `the parameter ${name}`;
+    const advice = didYouMean(name, known);
+    const meant = known.filter((each) => distance(each.toLowerCase(), name.toLowerCase()) <= MOST_TYPOS);
+    const mayProtect = [name, ...meant].some((each) => ABOUT_SECURITY.test(each)) || ASKS_FOR_SECURITY.test(value);
+    if (mayProtect && !requiresTls)
+      throw invalidUrl(owner, `has ${shown}, which Braid does not know, and which may be about security.${advice}`);
+    owner.notify(`The URL of ${owner.system} has ${shown}, which Braid does not use.${advice}`);
+  }
+}
+
+/** The path in a URL such as `sqlite:./x.db?mode=ro`. Where a file's own name ends like that, it is the path. */
+export function pathAndParameters(
+  settings: SystemSettings,
+  known: readonly string[],
+): { path: string; parameters: URLSearchParams } {
+  const whole = parsePathUrl(settings);
+  const [, url, query] = /^([^?]*)\?(.*)$/s.exec(settings.url) ?? [];
+  const isName = whole.includes("?") && (existsSync(whole) || !query?.includes("="));
+  if (url === undefined || isName) return { path: whole, parameters: new URLSearchParams() };
+  const parameters = new URLSearchParams(query);
+  checkParameters(parameters, known, settings);
+  return { path: parsePathUrl({ ...settings, url }), parameters };
+}
+
+/** The one of `choices` that a parameter's value is, in any letter case. */
+export function choiceOf<Choice extends string>(
+  name: string,
+  value: string,
+  choices: readonly Choice[],
+  owner: Pick<Owner, "system">,
+): Choice {
+  const found = choices.find((choice) => choice.toLowerCase() === value.toLowerCase());
+  if (found !== undefined) return found;
+  throw invalidConfig(owner, `For ${owner.system}, ${name} must be one of ${choices.join(", ")}.`);
 }

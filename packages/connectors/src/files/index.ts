@@ -8,7 +8,7 @@ import type {
   WantedName,
   WriteRequest,
 } from "../common/connector.js";
-import { pathAndParameters } from "../common/url-parameters.js";
+import { pathAndParameters } from "../common/urls.js";
 import { describeFiles, type FileTable } from "./describe.js";
 import { plainFilesIn, refuseNamesake, refuseOwnedAbove } from "./foreign.js";
 import { databasesIn, type Entry, entriesOf, findEntry, formatOf, pathSegment, stemOf, tablesIn } from "./layout.js";

@@ -45,11 +45,9 @@ export interface Entry {
   readonly isFolder: boolean;
 }
 
-export function isMissing(error: unknown): boolean {
-  return error instanceof Error && "code" in error && (error.code === "ENOENT" || error.code === "ENOTDIR");
-}
-
-export const ifPresent = excusing(isMissing);
+export const ifPresent = excusing(
+  (error) => error instanceof Error && "code" in error && (error.code === "ENOENT" || error.code === "ENOTDIR"),
+);
 
 export async function namesIn(folder: string): Promise<string[]> {
   return (await ifPresent(readdir(folder))) ?? [];

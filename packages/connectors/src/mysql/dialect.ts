@@ -18,6 +18,7 @@ import {
 } from "@braid/planner";
 import { fixedWidthTimestamp } from "../columns/calendar.js";
 import type { SourceTable } from "../common/connector.js";
+import { inBackticks } from "../sql/driver/statements.js";
 import { parseFloating, signed } from "../sql/translations/numbers.js";
 import { STANDARD_DIALECT, STANDARD_FEATURES } from "../sql/translations/standard.js";
 import { DATE_FUNCTIONS } from "./dates.js";
@@ -30,10 +31,6 @@ import { giveUpUnless, MOST_DECIMAL_SCALE } from "./types.js";
 const SUPPORTED = [...NUMBERS, ...MOMENTS, ...TEXT, ...BOOLEAN, "TIME", "NULL"];
 const MANY_GROUPS = 10_000;
 const ALL_ROWS = 2n ** 64n - 1n;
-
-export function quote(identifier: string): string {
-  return `\`${identifier.replaceAll("`", "``")}\``;
-}
 
 function literal({ type, text }: Literal, server: Server): string | undefined {
   if (text === null) return "NULL";
@@ -147,7 +144,7 @@ export function mySqlDialect(server: Server): Dialect {
     },
     functions: server.exactCollation ? ON_CHARACTERS : ON_BYTES,
     aggregates: AGGREGATES,
-    quote,
+    quote: inBackticks,
     supports: (type) =>
       SUPPORTED.includes(type.id) &&
       scaleOf(type) <= MOST_DECIMAL_SCALE &&

@@ -1,7 +1,7 @@
 import { at, isExactNumber, type SqlType } from "@braid/parser";
 import { bufferOf } from "../columns/batch.js";
 import type { LoadedColumn, Rows } from "../common/connector.js";
-import { quote } from "./dialect.js";
+import { inBackticks } from "../sql/driver/statements.js";
 import { type Session, sentAhead } from "./long-values.js";
 
 /** Well under the smallest `max_allowed_packet` that servers ship with. */
@@ -67,7 +67,7 @@ export async function* insertStatements(
   rows: Rows,
   batchSize: number,
 ): AsyncGenerator<Buffer> {
-  const head = Buffer.from(`INSERT INTO ${table} (${columns.map(({ name }) => quote(name)).join(", ")}) VALUES `);
+  const head = Buffer.from(`INSERT INTO ${table} (${columns.map(({ name }) => inBackticks(name)).join(", ")}) VALUES `);
   for await (const run of spelledRows(session, columns, rows, { before: ",(", after: ")", mostRows: batchSize }))
     yield Buffer.concat([head, run.subarray(1)]);
 }
@@ -78,7 +78,7 @@ export async function* inlineRows(
   columns: readonly LoadedColumn[],
   rows: Rows,
 ): AsyncGenerator<string> {
-  const names = `SELECT ${columns.map(({ name }) => `NULL AS ${quote(name)}`).join(", ")} FROM DUAL WHERE FALSE`;
+  const names = `SELECT ${columns.map(({ name }) => `NULL AS ${inBackticks(name)}`).join(", ")} FROM DUAL WHERE FALSE`;
   const spelling = { before: " UNION ALL SELECT ", after: "", mostRows: MOST_UNITED_ROWS };
   for await (const run of spelledRows(session, columns, rows, spelling)) yield names + run.toString();
 }

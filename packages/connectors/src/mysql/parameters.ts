@@ -2,8 +2,7 @@ import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { messageOf } from "@braid/parser";
 import type { SystemSettings } from "../common/connector.js";
-import { checkParameters, choiceOf } from "../common/url-parameters.js";
-import { invalidUrl } from "../common/urls.js";
+import { checkParameters, choiceOf, invalidUrl } from "../common/urls.js";
 
 /** Each parameter's other names, in the `mysql` and `mariadb` clients and the JDBC drivers. */
 const ALIASES = {

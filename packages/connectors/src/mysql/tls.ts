@@ -1,6 +1,5 @@
 import type { SslOptions } from "mysql2";
-import { choiceOf } from "../common/url-parameters.js";
-import { invalidUrl } from "../common/urls.js";
+import { choiceOf, invalidUrl } from "../common/urls.js";
 import type { Parameters } from "./parameters.js";
 
 /** From the weakest to the strictest. */

@@ -4,7 +4,7 @@ import type { LoadedColumn, Rows } from "../common/connector.js";
 import type { NativeResult, StreamRequest, TextRow } from "../sql/driver/connection.js";
 import type { ConnectRequest } from "../sql/driver/driver.js";
 import type { CatalogConnection, Template } from "./catalog.js";
-import { copyIn } from "./copy-in.js";
+import { Load } from "./copy-in.js";
 import { copyOut } from "./copy-out.js";
 import { postgresDialect } from "./dialect.js";
 import { type Facts, learnFacts, TIME_LIMIT_SQL } from "./facts.js";
@@ -140,7 +140,7 @@ export class PostgresConnection implements CatalogConnection {
   }
 
   load(table: string, columns: readonly LoadedColumn[], rows: Rows): Promise<number> {
-    return this.session.transaction(() => this.wire.track((client) => copyIn(client, table, columns, rows)));
+    return this.session.transaction(() => this.wire.track((client) => new Load(client, table, columns).run(rows)));
   }
 
   setIdle(idle: boolean): void {

@@ -33,7 +33,7 @@ async function* binaryRows(columns: readonly LoadedColumn[], rows: Rows): AsyncG
 }
 
 /** Adds rows to one table, and counts those that the server says it stored. */
-class Load {
+export class Load {
   private readonly into: string;
 
   constructor(
@@ -89,15 +89,6 @@ class Load {
       throw aboutColumn(error, this.columns[before % this.columns.length]);
     }
   }
-}
-
-export function copyIn(
-  client: pg.Client,
-  table: string,
-  columns: readonly LoadedColumn[],
-  rows: Rows,
-): Promise<number> {
-  return new Load(client, table, columns).run(rows);
 }
 
 /** The rows as queries of constants, with their columns' names and types. */

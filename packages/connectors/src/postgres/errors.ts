@@ -25,6 +25,8 @@ export const isForbidden = among("42501", "23503", "23001", "42809");
 /** The function is barred or missing, the other connection reached another server, or the wait for it was too long. */
 export const cannotShareSnapshot = among("42501", "42883", "0A000", "22023", "42704", "55000", "25P03");
 
+export const cannotConnectNow = among("57P03");
+
 export function isConnectionLimit(error: unknown): boolean {
   return among("53300")(error) || (among("08P01")(error) && /no more connections allowed/.test(String(error)));
 }

@@ -14,7 +14,7 @@ import {
 import { PostgresConnection } from "./connection.js";
 import { postgresDialect } from "./dialect.js";
 import { isComputationError, isConnectionLimit, isRefusal } from "./errors.js";
-import { postgresJdbc } from "./jdbc.js";
+import { JDBC } from "./jdbc.js";
 import { destinationOf } from "./logon/destination.js";
 import { Hosts } from "./logon/hosts.js";
 import { shareSnapshot } from "./snapshot.js";
@@ -66,6 +66,6 @@ export function open(settings: SystemSettings, isJdbc: boolean): Connector {
       ]),
     },
     writing: WRITING,
-    jdbc: postgresJdbc(),
+    jdbc: JDBC,
   });
 }

@@ -1,6 +1,6 @@
 import { at, BraidError } from "@braid/parser";
 import type { Jdbc } from "../sql/driver/driver.js";
-import { DRAFT_PREFIX, uniqueName } from "../sql/driver/statements.js";
+import { DRAFT_PREFIX, datedDraftName, uniqueName } from "../sql/driver/statements.js";
 import { textLiteral } from "./catalog.js";
 import type { PostgresConnection } from "./connection.js";
 import { ownSettings, transactionSettings, urlSettings } from "./settings.js";
@@ -39,7 +39,7 @@ function lockOf(table: string): bigint {
 /** Behind a pooler there is no session to hold a lock, so the draft's name has its time of birth instead. */
 const claims: Jdbc["claims"] = {
   claim: async (connection: PostgresConnection) => {
-    if (connection.isPooled) return uniqueName(`${DRAFT_PREFIX}${Math.floor(Date.now() / 1000)}_`);
+    if (connection.isPooled) return datedDraftName();
     const name = uniqueName(DRAFT_PREFIX);
     await connection.query(`SELECT pg_advisory_lock('${lockOf(name)}'::bigint),
       (SELECT set_config(name, '0', false) FROM pg_settings WHERE name = 'idle_session_timeout')`);
@@ -60,28 +60,26 @@ function withCapitalsInUrl(options: Record<string, string | undefined>): Record<
   return { ...options, url: `${options.url}?${parameters.join("&")}` };
 }
 
-export function postgresJdbc(): Jdbc {
-  return {
-    driverClass: "org.postgresql.Driver",
-    artifact: "org.postgresql:postgresql",
-    options: ({ sessionInit }, connection: PostgresConnection) => {
-      const options = withCapitalsInUrl({
-        ...connection.jdbc,
-        stringtype: "unspecified",
-        reWriteBatchedInserts: "true",
-        // A prepared statement would stay on the pooler's server connection.
-        prepareThreshold: connection.isPooled ? "0" : undefined,
-      });
-      return { ...options, sessionInitStatement: sessionSetup(connection, sessionInit) };
-    },
-    asText: (column, type) => (type.id === "BLOB" ? column : `CAST(${column} AS text)`),
-    utcSuffix: "+00",
-    exportSnapshot,
-    stop: async (connection, tag) => {
-      await connection.query(
-        `SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE starts_with(query, ${textLiteral(tag)})`,
-      );
-    },
-    claims,
-  };
-}
+export const JDBC: Jdbc = {
+  driverClass: "org.postgresql.Driver",
+  artifact: "org.postgresql:postgresql",
+  options: ({ sessionInit }, connection: PostgresConnection) => {
+    const options = withCapitalsInUrl({
+      ...connection.jdbc,
+      stringtype: "unspecified",
+      reWriteBatchedInserts: "true",
+      // A prepared statement would stay on the pooler's server connection.
+      prepareThreshold: connection.isPooled ? "0" : undefined,
+    });
+    return { ...options, sessionInitStatement: sessionSetup(connection, sessionInit) };
+  },
+  asText: (column, type) => (type.id === "BLOB" ? column : `CAST(${column} AS text)`),
+  utcSuffix: "+00",
+  exportSnapshot,
+  stop: async (connection, tag) => {
+    await connection.query(
+      `SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE starts_with(query, ${textLiteral(tag)})`,
+    );
+  },
+  claims,
+};

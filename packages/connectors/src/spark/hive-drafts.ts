@@ -1,9 +1,10 @@
 import { at, BraidError } from "@braid/parser";
 import type { StoredColumn } from "@braid/planner";
 import type { TableName, WriteRequest } from "../common/connector.js";
+import { datedDraftName } from "../sql/driver/statements.js";
 import { type HiveTable, inspect, tableProperties } from "./catalog.js";
 import type { SparkConnection } from "./connection.js";
-import { beside, newDraftName } from "./hive-names.js";
+import { beside } from "./hive-names.js";
 import { heldAs, quote, textLiteral, typeName } from "./types.js";
 
 /** Properties that are not a table's to pass on: its storage options, its age, and whether dropping it deletes its files. */
@@ -112,7 +113,7 @@ export class HiveDrafts {
   }
 
   private async define(definition: string): Promise<string> {
-    const table = newDraftName();
+    const table = datedDraftName();
     this.tidying.add(`DROP TABLE IF EXISTS ${beside(this.target, table)}`);
     await this.connection.execute(`CREATE TABLE ${beside(this.target, table)} ${definition}`);
     return table;

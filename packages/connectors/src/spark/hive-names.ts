@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { TableName } from "../common/connector.js";
 import type { Connection } from "../sql/driver/connection.js";
-import { DRAFT_PREFIX, qualifiedName, uniqueName } from "../sql/driver/statements.js";
+import { DRAFT_PREFIX, qualifiedName } from "../sql/driver/statements.js";
 import { tablesSql } from "./catalog.js";
 import { hiveDialect } from "./dialect.js";
 import { textLiteral } from "./types.js";
@@ -20,10 +20,6 @@ type Role = "lock" | "home" | "replaced" | "kept";
 
 export function prefixOf(role: Role, { table }: TableName): string {
   return `braid_${role}_${createHash("sha256").update(table).digest("hex").slice(0, 16)}_`;
-}
-
-export function newDraftName(): string {
-  return uniqueName(`${DRAFT_PREFIX}${Math.floor(Date.now() / 1000)}_`);
 }
 
 /** NaN for any other table. */

@@ -164,7 +164,7 @@ export class HiveWrite {
 
   private async checkKeys({ columns }: HiveTable, rows: string): Promise<Merge> {
     const table = { ...(this.request.existing as SourceTable), columns };
-    const merge = new Merge(this.connection, table, { table: rows }, this.request);
+    const merge = new Merge(this.connection, table, rows, this.request);
     await merge.checkKeys();
     return merge;
   }

@@ -1,4 +1,3 @@
-import { findByName } from "@braid/parser";
 import type {
   CatalogRequest,
   SourceTable,
@@ -7,7 +6,6 @@ import type {
   WantedName,
   WriteRequest,
 } from "../common/connector.js";
-import type { Connection } from "../sql/driver/connection.js";
 import type { Driver } from "../sql/driver/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
 import { findDatabase } from "../sql/writing/target-system.js";
@@ -37,13 +35,6 @@ export class SparkSystem extends SqlSystem {
     private readonly clients: ReadonlySet<SparkClient>,
   ) {
     super(settings, driver);
-  }
-
-  override async listTables(database: string, signal: AbortSignal): Promise<string[]> {
-    const exact = findByName(database, await this.listDatabases(signal), String);
-    if (exact === undefined) return [];
-    const list = (connection: Connection): Promise<string[]> => tablesLike(connection, { database: exact }, "*");
-    return (await this.use({ signal, repeatable: true }, list)).sort();
   }
 
   properties(name: TableName, signal: AbortSignal): Promise<TableProperties | undefined> {
@@ -124,6 +115,7 @@ export function open(settings: SystemSettings): SparkSystem {
     databasesSql: "SHOW DATABASES",
     defaultDatabaseSql: "SELECT current_database()",
     tablesSql,
+    tableNameAt: 1,
     describe,
     describeQuery,
     // A query is one job, which the cluster splits by itself.

@@ -1,6 +1,7 @@
 import { decimalType, type Field, MAX_DECIMAL_PRECISION, type SqlType, TYPES, type TypeId } from "@braid/parser";
 import { withStandIns } from "../columns/batch.js";
 import type { TargetColumn } from "../common/connector.js";
+import { inBackticks } from "../sql/driver/statements.js";
 
 const NAMES: Partial<Record<TypeId, string>> = {
   ...{ BOOLEAN: "BOOLEAN", TINYINT: "TINYINT", SMALLINT: "SMALLINT", INTEGER: "INT", BIGINT: "BIGINT" },
@@ -14,9 +15,7 @@ const STAND_INS: Partial<Record<TypeId, SqlType>> = {
   ...{ TIMESTAMP_S: TYPES.TIMESTAMP, TIMESTAMP_MS: TYPES.TIMESTAMP, TIMESTAMP_NS: TYPES.TIMESTAMP },
 };
 
-export function quote(identifier: string): string {
-  return `\`${identifier.replaceAll("`", "``")}\``;
-}
+export const quote = inBackticks;
 
 export function textLiteral(text: string): string {
   return `'${text.replace(/['\\]/g, "\\$&")}'`;

@@ -110,10 +110,6 @@ export class SqliteConnection implements Connection {
     return count;
   }
 
-  setIdle(): void {
-    // The worker keeps the process alive only while it awaits a reply.
-  }
-
   close(): Promise<void> {
     // A killed writer's journal is rolled back by the next to open the file.
     return this.worker.close((child) =>

@@ -1,6 +1,5 @@
 import type { SystemSettings } from "../common/connector.js";
-import { choiceOf, pathAndParameters } from "../common/url-parameters.js";
-import { invalidConfig } from "../common/urls.js";
+import { choiceOf, invalidConfig, pathAndParameters } from "../common/urls.js";
 
 export interface SqliteFile {
   readonly path: string;

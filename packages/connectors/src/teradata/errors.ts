@@ -72,11 +72,6 @@ function numberOf(error: unknown): number {
   return error instanceof WorkerError ? Number.parseInt(error.code, 10) : Number.NaN;
 }
 
-/** The server answered, with a numbered error. After any other failure the session cannot be trusted. */
-function isServerError(error: unknown): boolean {
-  return numberOf(error) > 0;
-}
-
 function among(numbers: readonly number[]): (error: unknown) => boolean {
   return (error) => numbers.includes(numberOf(error));
 }
@@ -89,5 +84,5 @@ export const isConnectionLimit = among([TOO_MANY_SESSIONS]);
 /** A database with no space of its own, as one for views has, answers as a full one does. */
 export const cannotCreate = among([...NO_RIGHT, DATABASE_FULL]);
 
-/** For something that Braid can do without, if the server will not have it. */
-export const unlessRefused = excusing(isServerError);
+/** For something that Braid can do without. After any failure but a numbered error, the session cannot be trusted. */
+export const unlessRefused = excusing((error) => numberOf(error) > 0);

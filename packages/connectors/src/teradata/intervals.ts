@@ -9,6 +9,14 @@ const FIELDS: Readonly<Record<string, readonly Field[]>> = {
   ...{ MI: ["MINUTE"], MS: ["MINUTE", "SECOND"], SC: ["SECOND"] },
 };
 
+/** The type codes by name, such as `INTERVAL DAY TO SECOND`. */
+export const INTERVAL_CODES = Object.fromEntries(
+  Object.entries(FIELDS).map(([code, [first, ...rest]]) => [
+    `INTERVAL ${[first, ...rest.slice(-1)].join(" TO ")}`,
+    code,
+  ]),
+);
+
 /** Each field's size, in months or in microseconds, and what comes before it when it is not the first. */
 const UNITS = {
   YEAR: { size: 12, separator: "" },

@@ -3,7 +3,7 @@ import type { StoredColumn } from "@braid/planner";
 import type { NewColumn } from "../common/connector.js";
 import type { Catalogued, Mapping } from "../sql/driver/driver.js";
 import { powerOfTen } from "../sql/translations/numbers.js";
-import { IntervalType } from "./intervals.js";
+import { INTERVAL_CODES, IntervalType } from "./intervals.js";
 
 export const LONGEST_UNICODE_TEXT = 32_000;
 const UNBOUNDED_SCALE = 10;
@@ -29,19 +29,7 @@ export const TYPE_CODES: Readonly<Record<string, string>> = {
   "PERIOD(TIME WITH TIME ZONE)": "PZ",
   "PERIOD(TIMESTAMP)": "PS",
   "PERIOD(TIMESTAMP WITH TIME ZONE)": "PM",
-  "INTERVAL YEAR": "YR",
-  "INTERVAL YEAR TO MONTH": "YM",
-  "INTERVAL MONTH": "MO",
-  "INTERVAL DAY": "DY",
-  "INTERVAL DAY TO HOUR": "DH",
-  "INTERVAL DAY TO MINUTE": "DM",
-  "INTERVAL DAY TO SECOND": "DS",
-  "INTERVAL HOUR": "HR",
-  "INTERVAL HOUR TO MINUTE": "HM",
-  "INTERVAL HOUR TO SECOND": "HS",
-  "INTERVAL MINUTE": "MI",
-  "INTERVAL MINUTE TO SECOND": "MS",
-  "INTERVAL SECOND": "SC",
+  ...INTERVAL_CODES,
 };
 
 export function typeName(code: string): string | undefined {

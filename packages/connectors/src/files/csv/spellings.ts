@@ -30,14 +30,12 @@ function fractions(mark: string): Spelling {
 }
 
 const DIRECTIVES: Readonly<Record<string, string>> = {
-  ...{
-    "%Y": "[0-9]{4}",
-    "%y": "[0-9]{2}",
-    "%m": "[0-9]{1,2}",
-    "%d": "[0-9]{1,2}",
-    "%b": "[a-z]{3}",
-    "%B": "[a-z]{3,9}",
-  },
+  "%Y": "[0-9]{4}",
+  "%y": "[0-9]{2}",
+  "%m": "[0-9]{1,2}",
+  "%d": "[0-9]{1,2}",
+  "%b": "[a-z]{3}",
+  "%B": "[a-z]{3,9}",
 };
 
 function dates(format: string, hasRival: boolean): Spelling[] {

@@ -2,8 +2,7 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { BraidError } from "@braid/parser";
 import type { SystemSettings } from "../../common/connector.js";
-import { choiceOf } from "../../common/url-parameters.js";
-import { invalidConfig } from "../../common/urls.js";
+import { choiceOf, invalidConfig } from "../../common/urls.js";
 import type { Keyword, Keywords } from "./keywords.js";
 import { keywordsOf } from "./url.js";
 

@@ -1,11 +1,9 @@
 import { messageOf } from "@braid/parser";
-import pg from "pg";
 import type { ConnectRequest } from "../../sql/driver/driver.js";
+import { cannotConnectNow } from "../errors.js";
 import type { Destination, Host } from "./destination.js";
 import { Unreachable, withDeadline } from "./link.js";
 import { type Admitted, admit } from "./log-on.js";
-
-const CANNOT_CONNECT_NOW = "57P03";
 
 function inRandomOrder<T>(items: readonly T[]): T[] {
   return items
@@ -55,8 +53,7 @@ export class Hosts {
           await session.close();
           problems.set(host, new Error(`the server is not ${wanted}, as target_session_attrs asks`));
         } catch (error) {
-          const isDown =
-            error instanceof Unreachable || (error instanceof pg.DatabaseError && error.code === CANNOT_CONNECT_NOW);
+          const isDown = error instanceof Unreachable || cannotConnectNow(error);
           if (!isDown && !host.isGuess) throw error;
           problems.set(host, error);
         }

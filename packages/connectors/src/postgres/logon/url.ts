@@ -1,7 +1,6 @@
 import querystring from "node:querystring";
 import type { SystemSettings } from "../../common/connector.js";
-import { checkParameters, choiceOf } from "../../common/url-parameters.js";
-import { invalidUrl, parseServerUrl } from "../../common/urls.js";
+import { checkParameters, choiceOf, invalidUrl, parseServerUrl } from "../../common/urls.js";
 import { isKeyword, KEYWORDS, type Keywords, OTHER_NAMES, OTHER_VALUES, UNUSED_KEYWORDS } from "./keywords.js";
 import { readService } from "./user-files.js";
 

@@ -40,7 +40,7 @@ export interface Connection {
   begin(isolation: string | undefined): Promise<void>;
   end(how: "COMMIT" | "ROLLBACK"): Promise<void>;
   /** Called as it goes into the pool and comes out. An idle connection does not keep the process alive. */
-  setIdle(idle: boolean): Promise<void> | void;
+  setIdle?(idle: boolean): Promise<void> | void;
   /** Ends the session, and stops on the server whatever it is running. */
   close(): Promise<void>;
 }

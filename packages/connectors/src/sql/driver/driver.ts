@@ -63,6 +63,8 @@ export interface Driver {
   readonly databasesSql: string;
   readonly defaultDatabaseSql: string;
   tablesSql(database: string): string;
+  /** Which of its columns has the name, if not the first. */
+  readonly tableNameAt?: number;
   describe(connection: Connection, name: TableName, request: CatalogRequest): Promise<CatalogTable | undefined>;
   /** One query with a cell for each table, in order, that changes whenever `describe` would say something else. */
   signaturesSql?(names: readonly TableName[], connection: Connection): string;

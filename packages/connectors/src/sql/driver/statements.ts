@@ -14,6 +14,15 @@ export function uniqueName(prefix: string): string {
   return prefix + randomBytes(8).toString("hex");
 }
 
+/** For a draft whose owner can hold no lock: a name with its time of birth. */
+export function datedDraftName(): string {
+  return uniqueName(`${DRAFT_PREFIX}${Math.floor(Date.now() / 1000)}_`);
+}
+
+export function inBackticks(identifier: string): string {
+  return `\`${identifier.replaceAll("`", "``")}\``;
+}
+
 export function qualifiedName({ database, table }: TableName, dialect: Dialect): string {
   return `${dialect.quote(database)}.${dialect.quote(table)}`;
 }

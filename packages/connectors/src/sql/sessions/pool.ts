@@ -29,7 +29,7 @@ export interface Lease {
 /** A connection that cannot change between idle and in use is closed instead. */
 async function settled(connection: Connection, idle: boolean): Promise<boolean> {
   try {
-    await connection.setIdle(idle);
+    await connection.setIdle?.(idle);
     return true;
   } catch {
     await connection.close();

@@ -4,10 +4,6 @@ import type { Driver } from "../driver/driver.js";
 
 const BUCKETS = 2 ** 31 - 1;
 
-async function valueOfQuery(connection: Connection, sql: string): Promise<string> {
-  return String(await connection.query(sql));
-}
-
 /** What a table holds now, in a few bytes. Only its rows are counted if the user may not read every column. */
 export async function takeFingerprint(
   connection: Connection,
@@ -17,7 +13,7 @@ export async function takeFingerprint(
   const columns = table.columns.map(({ name }) => connection.dialect.quote(name));
   const take = async (items: string): Promise<Fingerprint> => {
     const sql = `SELECT ${items} FROM ${table.sql}`;
-    return { sql, value: await valueOfQuery(connection, sql) };
+    return { sql, value: String(await connection.query(sql)) };
   };
   return take(`COUNT(*), SUM(CAST(${driver.hashBucket(columns, BUCKETS)} AS DECIMAL(38, 0)))`).catch(() =>
     take("COUNT(*)"),
@@ -25,5 +21,5 @@ export async function takeFingerprint(
 }
 
 export async function isUnchanged(connection: Connection, { sql, value }: Fingerprint): Promise<boolean> {
-  return (await valueOfQuery(connection, sql)) === value;
+  return String(await connection.query(sql)) === value;
 }

@@ -5,11 +5,6 @@ import type { Connection } from "../driver/connection.js";
 import { countRows, firstRows } from "../driver/statements.js";
 import { refusal } from "./destination.js";
 
-export interface Staged {
-  /** Something to select from. */
-  readonly table: string;
-}
-
 export function keyError(
   problem: "repeated" | "missing",
   request: Pick<WriteRequest, "keys" | "label">,
@@ -30,7 +25,8 @@ export class Merge {
   constructor(
     private readonly connection: Connection,
     table: SourceTable,
-    readonly staged: Staged,
+    /** Something to select from. */
+    readonly staged: string,
     private readonly request: Pick<WriteRequest, "keys" | "label">,
   ) {
     this.terms = request.keys.map((key) => {
@@ -47,13 +43,12 @@ export class Merge {
   async checkKeys(): Promise<void> {
     const { connection, staged, request } = this;
     if (this.terms.length === 0) return;
-    if ((await countRows(connection, `${staged.table} AS s WHERE ${this.isMissing}`)) > 0)
-      throw keyError("missing", request);
+    if ((await countRows(connection, `${staged} AS s WHERE ${this.isMissing}`)) > 0) throw keyError("missing", request);
     await this.checkRepeats();
   }
 
   /** Fails if two rows of a FROM clause have the same key in `s`. */
-  async checkRepeats(from = `${this.staged.table} AS s WHERE NOT (${this.isMissing})`): Promise<void> {
+  async checkRepeats(from = `${this.staged} AS s WHERE NOT (${this.isMissing})`): Promise<void> {
     const [shown, grouped] = [this.terms.map(({ keys }) => keys[0]), this.terms.flatMap(({ keys }) => keys)];
     const [repeated] = await firstRows(
       this.connection,

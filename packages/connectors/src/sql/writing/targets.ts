@@ -24,13 +24,7 @@ export function checkUnreferenced(system: Sessions, table: SourceTable, signal: 
     const { references = [], isView } = (await system.driver.writing?.inspect?.(connection, table.name, true)) ?? {};
     const [key] = await keysInUse(connection, isView ? [] : references.filter(({ isInternal }) => !isInternal));
     if (!key) return;
-    throw new BraidError(
-      "SOURCE_FAILED",
-      `Cannot drop ${table.label}: a foreign key of ${childName(key)} points at it.`,
-      {
-        system: system.system,
-        dataset: table.label,
-      },
-    );
+    const message = `Cannot drop ${table.label}: a foreign key of ${childName(key)} points at it.`;
+    throw new BraidError("SOURCE_FAILED", message, { system: system.system, dataset: table.label });
   });
 }

@@ -8,11 +8,11 @@ import { Merge } from "./merge.js";
 type Pairing = Pick<Merge, "staged" | "match">;
 
 export function mergeBy({ connection, table, request }: Destination, rows: string, keys: readonly string[]): Merge {
-  return new Merge(connection, table, { table: rows }, { keys, label: request.label });
+  return new Merge(connection, table, rows, { keys, label: request.label });
 }
 
 function pairs({ table }: Destination, { staged, match }: Pairing): string {
-  return `${table.sql} AS t, ${staged.table} AS s WHERE ${match}`;
+  return `${table.sql} AS t, ${staged} AS s WHERE ${match}`;
 }
 
 function standardDiffers(left: string, right: string): string {
@@ -52,7 +52,7 @@ export async function updateMatched(
   if (columns.length === 0) return 0;
   const matched = structure.maySkipRows ? await countRows(connection, pairs(destination, merge)) : 0;
   const updated = await connection.execute(
-    writing.update(table.sql, merge.staged.table, columns.map(connection.dialect.quote), merge.match, structure),
+    writing.update(table.sql, merge.staged, columns.map(connection.dialect.quote), merge.match, structure),
   );
   // A trigger may pass over the rows that are already right.
   if (
@@ -77,7 +77,7 @@ export async function insertFrom(destination: Destination, from: string, atLeast
 
 export async function insertMissing(destination: Destination, { staged, match }: Pairing): Promise<number> {
   const { connection, writing, table, structure } = destination;
-  const missing = `${staged.table} AS s WHERE NOT EXISTS (SELECT 1 FROM ${table.sql} AS t WHERE ${match})`;
+  const missing = `${staged} AS s WHERE NOT EXISTS (SELECT 1 FROM ${table.sql} AS t WHERE ${match})`;
   const isCounted = structure.maySkipRows || writing.alwaysStages;
   return insertFrom(destination, missing, isCounted ? await countRows(connection, missing) : 0);
 }
