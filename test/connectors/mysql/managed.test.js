@@ -224,4 +224,10 @@ describe("MySQL 8", () => {
         }),
       ),
   );
+
+  test("a value that is longer than one packet of the protocol is read whole", async () => {
+    await admin.query("CREATE TABLE blobs (big longblob); INSERT INTO blobs VALUES (repeat('z', 17000000))");
+    const [{ big }] = await inSession(urlOf(""), async (run) => (await run("FROM $.blobs")).rows());
+    expect(Buffer.from(big).equals(Buffer.alloc(17_000_000, "z"))).toBe(true);
+  });
 });
