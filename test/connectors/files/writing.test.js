@@ -318,6 +318,30 @@ print(pl.read_parquet("polars/t").sort("id").rows())`;
     ]);
   });
 
+  test("Polars reads the folders that Braid writes, and Braid keeps their types", async () => {
+    const rows = (id) => `SELECT ${id}::SMALLINT AS k, ${id} AS id, INTERVAL 1 DAY AS span`;
+    const scripts = {
+      made: `CREATE TABLE T PARTITIONED BY (k) AS ${rows(1)}`,
+      refilled: `CREATE TABLE T PARTITIONED BY (k) AS ${rows(9)}; INSERT INTO T ${rows(8)}; INSERT OVERWRITE T ${rows(1)}`,
+      emptied: `CREATE TABLE T PARTITIONED BY (k) AS ${rows(9)}; TRUNCATE T; INSERT INTO T ${rows(1)}`,
+    };
+    for (const [name, script] of Object.entries(scripts)) {
+      await database(name).run(script);
+      expect(await database(name).rows("SELECT typeof(COLUMNS(*)) FROM T"), name).toEqual([
+        "SMALLINT|INTEGER|INTERVAL",
+      ]);
+    }
+    await database("polars").run("INSERT OVERWRITE T (id, k) VALUES (1, 'z')");
+    const check = `import polars as pl
+print([pl.read_parquet(f"{name}/t")["id"].to_list() for name in ["made", "refilled", "emptied", "polars"]])
+# pyarrow carries the footer into a file whose columns it has changed.
+table = pq.read_table("made/t/k=1", partitioning=None)
+os.makedirs("copied/t/k=1.5")
+pq.write_table(table.set_column(0, "id", pa.array([1.5])), "copied/t/k=1.5/part-0.parquet")`;
+    expect(await runFileTools(root, check)).toBe("[[1], [1], [1], [1]]");
+    expect(await database("copied").rows("SELECT id, k FROM T")).toEqual(["1.5|1.5"]);
+  });
+
   test("a file from before a column was added gets it when one of its rows does", async () => {
     const db = database("evolved");
     const untouched = db.bytes("t/b.parquet");

@@ -18,6 +18,7 @@ export interface FileTable extends SourceTable, Pick<Reading, "csv" | "storedNam
   readonly files: readonly string[];
   /** Those of them that are not empty markers. */
   readonly dataFiles: readonly string[];
+  readonly hasNotes: boolean;
   readonly partitionedBy: readonly string[];
   /** Partition columns that the files hold too. */
   readonly storedPartitions?: readonly string[];
@@ -68,7 +69,7 @@ export async function describeFiles(
   request: DescribeRequest,
 ): Promise<FileTable | undefined> {
   const { label } = request;
-  const notes = entry.isFolder ? await readNotes(entry.path) : undefined;
+  const notes = entry.isFolder ? await readNotes(entry.path, files, request.host) : undefined;
   const all = entry.isFolder ? files.map((file) => join(entry.path, file)) : files;
   const stats = await Promise.all(all.map((path) => stat(path)));
   // Reading a pipe would wait for ever, and its types would use up its rows.
@@ -92,6 +93,7 @@ export async function describeFiles(
     format,
     files,
     dataFiles,
+    hasNotes: notes !== undefined,
     version: versionOf(stats),
     bytes: stats.reduce((sum, { size }) => sum + size, 0),
     primaryKey: [],

@@ -1,13 +1,26 @@
-import { readFile, writeFile } from "node:fs/promises";
-import { join } from "node:path";
-import { BraidError, decimalType, type Field, MAX_DECIMAL_PRECISION, type SqlType, TYPES } from "@braid/parser";
+import { readFile } from "node:fs/promises";
+import { basename, join } from "node:path";
+import {
+  BraidError,
+  decimalType,
+  type Field,
+  MAX_DECIMAL_PRECISION,
+  type SqlType,
+  sameType,
+  TYPES,
+} from "@braid/parser";
 import { withStandIns } from "../columns/batch.js";
-import { ifPresent } from "./layout.js";
+import type { Host } from "../common/connector.js";
+import { partitionValuesOf } from "./hive-partitions.js";
+import { ifPresent, pathSql } from "./layout.js";
 
+/** Notes are in the footers of a table's Parquet files where they can be, since Polars reads no folder that holds another file. */
+export const NOTES_KEY = "braid:table";
 export const NOTES_FILE = "_braid_table.json";
+const OWN_PART = /^part-[\da-z]+-[\da-f]{16}-.*\.parquet$/;
 const FORMAT_VERSION = 1;
 
-/** What Parquet files cannot say about their table. A table that needs none has no such file. */
+/** What Parquet files cannot say about their table. */
 export interface TableNotes {
   readonly columns: readonly Field[];
   readonly partitionedBy: readonly string[];
@@ -34,19 +47,41 @@ function checkedMember(key: string, value: unknown): unknown {
   return withoutOtherTypes(key, value);
 }
 
-export async function readNotes(folder: string): Promise<TableNotes | undefined> {
-  const path = join(folder, NOTES_FILE);
-  const text = await ifPresent(readFile(path, "utf8"));
-  const notes =
-    text === undefined ? undefined : (JSON.parse(text, checkedMember) as TableNotes & { formatVersion: number });
-  if (notes && notes.formatVersion !== FORMAT_VERSION)
-    throw new BraidError("UNSUPPORTED", `${path} was written by a newer version of Braid.`);
-  return notes;
+function parseNotes(text: string, path: string): TableNotes {
+  const notes = JSON.parse(text, checkedMember) as TableNotes & { formatVersion: number };
+  if (notes.formatVersion === FORMAT_VERSION) return notes;
+  throw new BraidError("UNSUPPORTED", `${path} was written by a newer version of Braid.`);
 }
 
-export function writeNotes(folder: string, notes: TableNotes): Promise<void> {
-  return writeFile(
-    join(folder, NOTES_FILE),
-    `${JSON.stringify({ formatVersion: FORMAT_VERSION, ...notes }, withoutOtherTypes)}\n`,
+/** Undefined for a table whose files say everything: no partitions, and no type that Parquet lacks. */
+export function notesText(columns: readonly Field[], partitionedBy: readonly string[]): string | undefined {
+  if (partitionedBy.length === 0 && columns.every(({ type }) => sameType(type, parquetType(type)))) return undefined;
+  const notes = {
+    formatVersion: FORMAT_VERSION,
+    columns: columns.map(({ name, type }) => ({ name, type })),
+    partitionedBy,
+  };
+  return `${JSON.stringify(notes, withoutOtherTypes)}\n`;
+}
+
+/** Other tools copy a footer into files with other columns or folders, so only a file under Braid's own name is believed. */
+export async function notesInFooter(
+  folder: string,
+  files: readonly string[],
+  host: Host,
+): Promise<TableNotes | undefined> {
+  const file = files.find((each) => OWN_PART.test(basename(each)));
+  if (file === undefined) return undefined;
+  const path = join(folder, file);
+  const [[text] = []] = await host.rows(
+    `SELECT decode(value) FROM parquet_kv_metadata(${pathSql(path)}) WHERE key = '${NOTES_KEY}'`,
   );
+  const notes = typeof text === "string" ? parseNotes(text, path) : undefined;
+  return notes?.partitionedBy.join() === [...partitionValuesOf(file).keys()].join() ? notes : undefined;
+}
+
+export async function readNotes(folder: string, files: readonly string[], host: Host): Promise<TableNotes | undefined> {
+  const path = join(folder, NOTES_FILE);
+  const text = await ifPresent(readFile(path, "utf8"));
+  return text === undefined ? notesInFooter(folder, files, host) : parseNotes(text, path);
 }

@@ -3,7 +3,7 @@ import type { Host } from "../../common/connector.js";
 import type { FileTable } from "../describe.js";
 import { pathListSql, pathSql } from "../layout.js";
 import { type DeclaredColumn, declaredColumns } from "../parquet/schemas.js";
-import { parquetType } from "../table-notes.js";
+import { NOTES_KEY, notesText, parquetType } from "../table-notes.js";
 import type { Contents, FormatWriter } from "./format-writer.js";
 import { castTo, copying, edited, keysAmong } from "./sql.js";
 
@@ -122,9 +122,12 @@ export function newParquetWriter(
   host: Host,
 ): FormatWriter {
   const stored = columns.filter(({ name }) => !partitionedBy.includes(name));
+  const notes = notesText(columns, partitionedBy);
   return new ParquetWriter(
     host,
     stored.map(({ name, type }) => ({ name, type: parquetType(type) })),
+    [],
+    notes && `FORMAT parquet, KV_METADATA {'${NOTES_KEY}': encode(${quoteString(notes)})}`,
   );
 }
 

@@ -1,16 +1,17 @@
-import { chmod, realpath, stat } from "node:fs/promises";
+import { chmod, realpath, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, join, relative } from "node:path";
-import { at, BraidError, type Field, sameType } from "@braid/parser";
+import { at, BraidError, type Field } from "@braid/parser";
 import { exposedFields } from "@braid/planner";
 import type { Rows, TargetColumn, WriteRequest } from "../../common/connector.js";
 import { holdRows } from "../../sql/writing/incoming.js";
 import { isRecreated } from "../../sql/writing/target-checks.js";
 import type { FileTable } from "../describe.js";
-import { findEntry, namesIn, pathSegment, tablesIn } from "../layout.js";
+import { partitionColumns } from "../hive-partitions.js";
+import { findEntry, pathSegment, tablesIn } from "../layout.js";
 import { sameFields } from "../reading.js";
 import { stageReceipts } from "../receipts.js";
 import { flush, type Journal, Staging } from "../staging.js";
-import { NOTES_FILE, parquetType, writeNotes } from "../table-notes.js";
+import { NOTES_FILE, notesInFooter, notesText } from "../table-notes.js";
 import { placing } from "./folder-names.js";
 import type { Contents, FormatWriter } from "./format-writer.js";
 import { KeyedWrite } from "./keyed.js";
@@ -171,16 +172,19 @@ class FileWrite {
     return count;
   }
 
-  /** Notes go with a table whose files cannot say everything: its partitions' types, or types that Parquet lacks. */
+  /** A table gets a file of notes if it needs them, and has no new part that carries them. */
   private async stageNotes(columns: readonly Field[]): Promise<string[]> {
-    const { partitionedBy } = this;
-    if (partitionedBy.length === 0 && columns.every(({ type }) => sameType(type, parquetType(type)))) return [];
-    await writeNotes(this.staging.path(DATA), {
-      columns: columns.map(({ name, type }) => ({ name, type })),
-      partitionedBy,
-    });
-    await flush(this.staging.path(DATA, NOTES_FILE));
+    const folder = this.staging.path(DATA);
+    const text = notesText(columns, this.partitionedBy);
+    if (text === undefined || (await notesInFooter(folder, this.parts, this.request.host))) return [];
+    await writeFile(join(folder, NOTES_FILE), text, { flush: true });
     return [NOTES_FILE];
+  }
+
+  /** Whether the new parts alone would give the table's partitions and their types, as its old ones did. */
+  private speaksForItself(table: FileTable): boolean {
+    const partitions = exposedFields(table).filter(({ name }) => table.partitionedBy.includes(name));
+    return !table.hasNotes && sameFields(partitionColumns(this.parts), partitions);
   }
 
   private into(folder: string, files: readonly string[]): Journal["moves"] {
@@ -196,23 +200,23 @@ class FileWrite {
   }
 
   private async adding(table: FileTable, writer: FormatWriter): Promise<Changes> {
-    if (table.entry.isFolder) return { moves: this.into(basename(table.entry.path), this.parts), removals: [] };
-    return this.rewrite(table, at(table.files, 0), writer, { keepsRows: true });
+    if (!table.entry.isFolder) return this.rewrite(table, at(table.files, 0), writer, { keepsRows: true });
+    const own = basename(table.entry.path);
+    // A table's first parts take over its notes.
+    const takesOver =
+      table.dataFiles.length === 0 && (await notesInFooter(this.staging.path(DATA), this.parts, this.request.host));
+    return { moves: this.into(own, this.parts), removals: takesOver ? [join(own, NOTES_FILE)] : [] };
   }
 
   private async replacing(table: FileTable, writer: FormatWriter): Promise<Changes> {
     const own = basename(table.entry.path);
     if (!table.entry.isFolder && this.kept)
       return this.rewrite(table, at(table.files, 0), writer, { keepsRows: false });
-    const notes = !this.kept
-      ? await this.stageNotes(this.request.columns)
-      : table.partitionedBy.length > 0
-        ? await this.stageNotes(exposedFields(table))
-        : [];
+    const columns = this.kept ? exposedFields(table) : this.request.columns;
+    const notes = this.kept && this.speaksForItself(table) ? [] : await this.stageNotes(columns);
     const files = [...notes, ...this.parts];
     if (!table.entry.isFolder) return { moves: this.into(this.name, files), removals: [own] };
-    const staleNotes =
-      this.kept || notes.length > 0 ? [] : (await namesIn(table.entry.path)).filter((name) => name === NOTES_FILE);
+    const staleNotes = notes.length > 0 ? [] : [NOTES_FILE];
     return { moves: this.into(own, files), removals: [...table.files, ...staleNotes].map((file) => join(own, file)) };
   }
 
