@@ -235,7 +235,7 @@ export const CASES = [
     {
       "SELECT k FROM $t a WHERE d NOT IN (SELECT min(d) FROM $t b WHERE b.k = a.k + 1)": [],
       "SELECT k FROM $t a WHERE d NOT IN (SELECT d FROM $t b WHERE b.k = a.k + 1 GROUP BY d)": ["4"],
-      "SELECT d >= ALL (SELECT max(d) FROM $t b WHERE b.k = a.k + 1) FROM $t a ORDER BY k": [null, null, "true", null],
+      "SELECT d IN (SELECT max(d) FROM $t b WHERE b.k = a.k + 1) FROM $t a ORDER BY k": [null, null, "true", null],
     },
   ],
   [

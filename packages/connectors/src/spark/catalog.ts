@@ -32,6 +32,11 @@ export function tablesSql(database: string): string {
   return `SHOW TABLES IN ${quote(database)}`;
 }
 
+/** The session's temporary views are listed too, with no database. */
+export function tableNameIn([database, table]: TextRow): string | undefined {
+  return database && table ? table : undefined;
+}
+
 export function inLowerCase({ database, table }: TableName): TableName {
   return { database: database.toLowerCase(), table: table.toLowerCase() };
 }

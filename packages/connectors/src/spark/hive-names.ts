@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import type { TableName } from "../common/connector.js";
 import type { Connection } from "../sql/driver/connection.js";
 import { DRAFT_PREFIX, qualifiedName } from "../sql/driver/statements.js";
-import { tablesSql } from "./catalog.js";
+import { tableNameIn, tablesSql } from "./catalog.js";
 import { hiveDialect } from "./dialect.js";
 import { textLiteral } from "./types.js";
 
@@ -38,5 +38,5 @@ export async function tablesLike(
   pattern: string,
 ): Promise<string[]> {
   const rows = await connection.query(`${tablesSql(name.database)} LIKE ${textLiteral(pattern)}`);
-  return rows.flatMap(([database, table]) => (database && table ? [table] : []));
+  return rows.flatMap((row) => tableNameIn(row) ?? []);
 }

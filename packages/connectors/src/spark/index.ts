@@ -10,7 +10,15 @@ import type { Driver } from "../sql/driver/driver.js";
 import { SqlSystem } from "../sql/sql-system.js";
 import { findDatabase } from "../sql/writing/target-system.js";
 import { parseSparkUrl } from "./address.js";
-import { describe, describeQuery, inLowerCase, type TableProperties, tableProperties, tablesSql } from "./catalog.js";
+import {
+  describe,
+  describeQuery,
+  inLowerCase,
+  type TableProperties,
+  tableNameIn,
+  tableProperties,
+  tablesSql,
+} from "./catalog.js";
 import { SparkClient } from "./client.js";
 import { SparkConnection } from "./connection.js";
 import { hiveDialect } from "./dialect.js";
@@ -115,7 +123,7 @@ export function open(settings: SystemSettings): SparkSystem {
     databasesSql: "SHOW DATABASES",
     defaultDatabaseSql: "SELECT current_database()",
     tablesSql,
-    tableNameAt: 1,
+    tableNameIn,
     describe,
     describeQuery,
     // A query is one job, which the cluster splits by itself.

@@ -56,7 +56,7 @@ export class SqlSystem extends Sessions implements Connector {
 
   async listTables(database: string, signal: AbortSignal): Promise<string[]> {
     const exact = findByName(database, await this.listDatabases(signal), String);
-    return exact === undefined ? [] : this.names(this.driver.tablesSql(exact), signal, this.driver.tableNameAt);
+    return exact === undefined ? [] : this.names(this.driver.tablesSql(exact), signal, this.driver.tableNameIn);
   }
 
   /** A signature for each table, or none if the system has no cheap way to tell. It takes one round trip. */
@@ -220,8 +220,12 @@ export class SqlSystem extends Sessions implements Connector {
     }
   }
 
-  private async names(sql: string, signal: AbortSignal, column = 0): Promise<string[]> {
+  private async names(
+    sql: string,
+    signal: AbortSignal,
+    nameIn: Driver["tableNameIn"] = ([name]) => name ?? "",
+  ): Promise<string[]> {
     const rows = await this.use({ signal, repeatable: true }, (connection) => connection.query(sql));
-    return rows.map((row) => row[column] ?? "").sort();
+    return rows.flatMap((row) => nameIn(row) ?? []).sort();
   }
 }

@@ -9,7 +9,7 @@ import type {
   TableName,
   Transfer,
 } from "../../common/connector.js";
-import type { Connection } from "./connection.js";
+import type { Connection, TextRow } from "./connection.js";
 import type { Drafts, Writing } from "./writing.js";
 
 /** How one of a system's types is read. */
@@ -63,8 +63,8 @@ export interface Driver {
   readonly databasesSql: string;
   readonly defaultDatabaseSql: string;
   tablesSql(database: string): string;
-  /** Which of its columns has the name, if not the first. */
-  readonly tableNameAt?: number;
+  /** The table that a row of it names, if any. Unset: its first cell. */
+  readonly tableNameIn?: (row: TextRow) => string | undefined;
   describe(connection: Connection, name: TableName, request: CatalogRequest): Promise<CatalogTable | undefined>;
   /** One query with a cell for each table, in order, that changes whenever `describe` would say something else. */
   signaturesSql?(names: readonly TableName[], connection: Connection): string;
